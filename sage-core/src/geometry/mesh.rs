@@ -1,0 +1,214 @@
+//! A rectangle of routers.
+
+use crate::{Invalid, RouterId};
+use std::fmt;
+use std::str::FromStr;
+
+/// A place in the mesh, or in the grid of regions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Coord {
+    /// The column.
+    pub x: u16,
+    /// The row.
+    pub y: u16,
+}
+
+/// A side of a router, in Garnet's order: local first, then the neighbours by ascending id.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(u8)]
+pub enum Port {
+    /// The router's own network interface.
+    #[default]
+    Local,
+    /// Towards smaller `y`.
+    South,
+    /// Towards smaller `x`.
+    West,
+    /// Towards larger `x`.
+    East,
+    /// Towards larger `y`.
+    North,
+}
+
+impl Port {
+    /// Every port, in order.
+    pub const ALL: [Port; 5] = [Port::Local, Port::South, Port::West, Port::East, Port::North];
+    /// The ports that lead to other routers.
+    pub const SIDES: [Port; 4] = [Port::South, Port::West, Port::East, Port::North];
+
+    /// The port at the other end of this one's link.
+    #[inline]
+    pub fn opposite(self) -> Port {
+        [Port::Local, Port::North, Port::East, Port::West, Port::South][self as usize]
+    }
+}
+
+impl Coord {
+    /// The place `hops` links away through `port`. The caller keeps it inside the mesh.
+    #[inline]
+    pub fn step(self, port: Port, hops: u16) -> Coord {
+        let dx = [0, 0, u16::MAX, 1, 0][port as usize];
+        let dy = [0, u16::MAX, 0, 0, 1][port as usize];
+        Coord {
+            x: self.x.wrapping_add(hops.wrapping_mul(dx)),
+            y: self.y.wrapping_add(hops.wrapping_mul(dy)),
+        }
+    }
+
+    /// The links on a shortest route to `other`.
+    #[inline]
+    pub fn distance(self, other: Coord) -> u16 {
+        self.x.abs_diff(other.x) + self.y.abs_diff(other.y)
+    }
+}
+
+impl fmt::Display for Coord {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "({},{})", self.x, self.y)
+    }
+}
+
+/// The size of a mesh, written `WxH`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Mesh {
+    width: u16,
+    height: u16,
+}
+
+impl Mesh {
+    /// The longest side.
+    pub const MAX_SIDE: u64 = 4096;
+    /// The most routers.
+    pub const MAX_ROUTERS: u64 = 1 << 22;
+    /// The paper's mesh.
+    pub const PAPER: Mesh = Mesh { width: 100, height: 100 };
+
+    /// A mesh of `width` by `height` routers.
+    pub fn new(width: u64, height: u64) -> Result<Self, Invalid> {
+        let sides = 1..=Self::MAX_SIDE;
+        if !sides.contains(&width) || !sides.contains(&height) || width * height > Self::MAX_ROUTERS
+        {
+            let (side, routers) = (Self::MAX_SIDE, Self::MAX_ROUTERS);
+            return Err(Invalid::new(
+                "mesh",
+                format!(
+                    "{width}x{height} is out of range; use sides from 1 to {side}, \
+                     and at most {routers} routers"
+                ),
+            ));
+        }
+        Ok(Self { width: width as u16, height: height as u16 })
+    }
+
+    /// Routers in a row.
+    #[inline]
+    pub fn width(self) -> u16 {
+        self.width
+    }
+
+    /// Routers in a column.
+    #[inline]
+    pub fn height(self) -> u16 {
+        self.height
+    }
+
+    /// Routers in all.
+    #[inline]
+    pub fn routers(self) -> u32 {
+        u32::from(self.width) * u32::from(self.height)
+    }
+
+    /// Whether `at` is a place in this mesh.
+    #[inline]
+    pub fn contains(self, at: Coord) -> bool {
+        at.x < self.width && at.y < self.height
+    }
+
+    /// The router at `at`.
+    #[inline]
+    pub fn id(self, at: Coord) -> RouterId {
+        RouterId(u32::from(at.y) * u32::from(self.width) + u32::from(at.x))
+    }
+
+    /// Where `router` is.
+    #[inline]
+    pub fn coord(self, router: RouterId) -> Coord {
+        let width = u32::from(self.width);
+        Coord { x: (router.0 % width) as u16, y: (router.0 / width) as u16 }
+    }
+
+    /// Every place, in order of id.
+    pub fn coords(self) -> impl Iterator<Item = Coord> {
+        (0..self.height).flat_map(move |y| (0..self.width).map(move |x| Coord { x, y }))
+    }
+
+    /// The router behind `port`, unless the mesh ends there.
+    pub fn neighbour(self, at: Coord, port: Port) -> Option<Coord> {
+        Some(at.step(port, 1)).filter(|&next| port != Port::Local && self.contains(next))
+    }
+
+    /// The links on the longest route.
+    pub fn diameter(self) -> u16 {
+        self.width + self.height - 2
+    }
+
+    /// The mean links on a route between two different routers.
+    pub fn mean_route(self) -> f64 {
+        // The mean over all pairs, times N / (N - 1), comes to this for any rectangle.
+        if self.routers() == 1 { 0.0 } else { f64::from(self.width + self.height) / 3.0 }
+    }
+}
+
+impl fmt::Display for Mesh {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.width, self.height)
+    }
+}
+
+impl FromStr for Mesh {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| {
+            Some((width.trim().parse().ok()?, height.trim().parse().ok()?))
+        });
+        let (width, height) = sides.ok_or_else(|| {
+            Invalid::new("mesh", format!("{text:?} is not a size; write WxH, such as 8x8"))
+        })?;
+        Mesh::new(width, height)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mean_route_is_the_mean_over_all_pairs() {
+        for (width, height) in [(1, 2), (3, 7), (8, 8), (13, 1)] {
+            let mesh = Mesh::new(width, height).unwrap();
+            let total: u32 = mesh
+                .coords()
+                .flat_map(|a| mesh.coords().map(move |b| u32::from(a.distance(b))))
+                .sum();
+            let pairs = mesh.routers() * (mesh.routers() - 1);
+            assert!((mesh.mean_route() - f64::from(total) / f64::from(pairs)).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn ports_are_ordered_by_the_id_of_their_neighbour() {
+        let mesh = Mesh::new(3, 3).unwrap();
+        let ids = Port::SIDES.map(|p| mesh.id(mesh.neighbour(Coord { x: 1, y: 1 }, p).unwrap()).0);
+        assert_eq!(ids, [1, 3, 5, 7]);
+        assert_eq!(mesh.neighbour(Coord { x: 0, y: 0 }, Port::West), None);
+    }
+
+    #[test]
+    fn sizes_past_the_limits_are_refused() {
+        assert_eq!("12 X 3".parse::<Mesh>().unwrap().routers(), 36);
+        for text in ["0x4", "8", "4097x1", "4096x4096", "99999999999x99999999999"] {
+            assert!(text.parse::<Mesh>().is_err(), "{text}");
+        }
+    }
+}

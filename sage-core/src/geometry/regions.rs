@@ -1,0 +1,97 @@
+//! The grid of regions laid over the mesh.
+
+use super::{Coord, Mesh, Port, Route};
+use crate::RegionId;
+
+/// Equal rectangles of routers; those of the last row and column may be cut short.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Regions {
+    mesh: Mesh,
+    size: Mesh,
+    grid: Mesh,
+}
+
+impl Regions {
+    /// Regions of `size` routers, or by default of a tenth of each side, rounded up.
+    pub fn new(mesh: Mesh, size: Option<Mesh>) -> Self {
+        let divided = |width: u16, height: u16| {
+            let (across, down) = (mesh.width().div_ceil(width), mesh.height().div_ceil(height));
+            Mesh::new(across.into(), down.into()).expect("no larger than the mesh")
+        };
+        let size = size.unwrap_or_else(|| divided(10, 10));
+        Self { mesh, size, grid: divided(size.width(), size.height()) }
+    }
+
+    /// The mesh beneath.
+    pub fn mesh(&self) -> Mesh {
+        self.mesh
+    }
+
+    /// The routers of one region.
+    pub fn size(&self) -> Mesh {
+        self.size
+    }
+
+    /// The regions across and down.
+    pub fn grid(&self) -> Mesh {
+        self.grid
+    }
+
+    /// The region of the router at `at`.
+    #[inline]
+    pub fn of(&self, at: Coord) -> RegionId {
+        let cell = Coord { x: at.x / self.size.width(), y: at.y / self.size.height() };
+        RegionId(self.grid.id(cell).0)
+    }
+
+    /// Calls `visit` with each region that `route` enters and the hops received in it, in order.
+    /// The region at the turn may come twice in a row.
+    #[inline]
+    pub fn runs(&self, route: &Route, mut visit: impl FnMut(RegionId, u16)) {
+        for (from, leg) in [(route.from, route.first), (route.corner(), route.second)] {
+            if leg.hops == 0 {
+                break;
+            }
+            let at = from.step(leg.port, 1);
+            let (width, height) = (self.size.width(), self.size.height());
+            let row = i32::from(self.grid.width());
+            let (side, mut room, stride) = match leg.port {
+                Port::East => (width, width - at.x % width, 1),
+                Port::West => (width, at.x % width + 1, -1),
+                Port::North => (height, height - at.y % height, row),
+                _ => (height, at.y % height + 1, -row),
+            };
+            let (mut region, mut left) = (self.of(at).0, leg.hops);
+            while left > 0 {
+                let hops = left.min(room);
+                visit(RegionId(region), hops);
+                (region, left, room) = (region.wrapping_add_signed(stride), left - hops, side);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_is_the_papers_grid() {
+        let regions = Regions::new(Mesh::PAPER, None);
+        assert_eq!(regions.size().to_string(), "10x10");
+        assert_eq!(regions.of(Coord { x: 79, y: 20 }), RegionId(27));
+        assert_eq!(Regions::new(Mesh::new(25, 8).unwrap(), None).grid().to_string(), "9x8");
+    }
+
+    #[test]
+    fn runs_equal_a_walk_hop_by_hop() {
+        let mesh = Mesh::new(8, 7).unwrap();
+        let regions = Regions::new(mesh, Mesh::new(3, 2).ok());
+        for (a, b) in mesh.coords().flat_map(|a| mesh.coords().map(move |b| (a, b))) {
+            let route = Route::xy(a, b);
+            let mut seen = Vec::new();
+            regions.runs(&route, |region, hops| seen.extend((0..hops).map(|_| region)));
+            assert!(seen.into_iter().eq(route.links().map(|(at, _)| regions.of(at))));
+        }
+    }
+}

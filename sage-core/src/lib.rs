@@ -1,6 +1,7 @@
 //! The rules of SAGE.
 
 pub mod atomic_file;
+pub mod codec;
 mod error;
 pub mod geometry;
 mod ids;

@@ -1,0 +1,96 @@
+//! What can be chosen about a codec.
+
+use super::bch::STRONGEST;
+use super::range::LARGEST_FINITE;
+use crate::Invalid;
+use crate::error::within;
+use std::ops::RangeInclusive;
+
+/// How much harm an error in a bit can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    /// Catastrophic.
+    H,
+    /// Material but bounded.
+    M,
+    /// A loss of precision.
+    L,
+}
+
+/// The check on the class-H payload, behind the BCH decoder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Crc {
+    /// No check: every miscorrection is silent.
+    None,
+    /// CRC-8/SMBUS. It is weak enough for its misses to be counted in a short run.
+    Crc8,
+    /// CRC-16/IBM-3740, often called CCITT.
+    Crc16,
+    /// CRC-32/ISO-HDLC, as in Ethernet.
+    Crc32,
+}
+
+impl Crc {
+    /// Its length in bits.
+    pub fn bits(self) -> u32 {
+        match self {
+            Self::None => 0,
+            Self::Crc8 => 8,
+            Self::Crc16 => 16,
+            Self::Crc32 => 32,
+        }
+    }
+}
+
+/// The choices that make a [`Codec`](super::Codec). The default is the paper's.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Parameters {
+    /// The class of each bit of a value: 0 to 6 are the fraction, 7 to 14 the exponent (e0 to
+    /// e7) and 15 is the sign. A class with no bits has no record.
+    pub classes: [Class; 16],
+    /// The errors that the codes of classes H, M and L correct, at most 8. With 0 a class is
+    /// uncoded.
+    pub corrects: [u32; 3],
+    /// The CRC of class H.
+    pub crc: Crc,
+    /// The magnitudes that a receiver delivers, as BF16 bit patterns without the sign.
+    pub magnitudes: RangeInclusive<u16>,
+}
+
+impl Default for Parameters {
+    fn default() -> Self {
+        let class = |bit| match bit {
+            0..=6 => Class::L,
+            11..=14 => Class::H,
+            _ => Class::M,
+        };
+        Self {
+            classes: std::array::from_fn(class),
+            corrects: [3, 1, 0],
+            crc: Crc::Crc32,
+            magnitudes: 0..=LARGEST_FINITE,
+        }
+    }
+}
+
+impl Parameters {
+    /// The bits of a value that belong to `class`.
+    pub(super) fn mask(&self, class: Class) -> u16 {
+        (0..16).filter(|&bit| self.classes[bit] == class).map(|bit| 1 << bit).sum()
+    }
+
+    pub(super) fn validate(&self) -> Result<(), Invalid> {
+        for corrects in self.corrects {
+            within("corrects", corrects, 0..=STRONGEST as u32)?;
+        }
+        let (least, most) = (*self.magnitudes.start(), *self.magnitudes.end());
+        if least > most || most > LARGEST_FINITE {
+            let message = format!(
+                "{least:#06x} to {most:#06x} is not a range of finite BF16 magnitudes; \
+                 give the smaller first, and neither above {LARGEST_FINITE:#06x}"
+            );
+            return Err(Invalid::new("magnitudes", message));
+        }
+        Ok(())
+    }
+}

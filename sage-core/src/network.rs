@@ -1,0 +1,134 @@
+//! The network beneath SAGE: its timing, its two virtual networks, and which of them goes first.
+
+use crate::Invalid;
+use crate::error::within;
+use crate::geometry::{Coord, Route};
+use serde::{Deserialize, Serialize};
+
+/// The most VCs in a virtual network.
+pub const MAX_VCS: usize = 8;
+
+/// A virtual network. Both are ordered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Vnet {
+    /// Originals and replays.
+    Data,
+    /// NACKs, commits and acks.
+    Ctrl,
+}
+
+/// Which dimension a route covers first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Routing {
+    /// The row, then the column.
+    Xy,
+    /// The column, then the row.
+    Yx,
+}
+
+/// The `[network]` table of a scenario.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct NetworkConfig {
+    /// Cycles through a router.
+    pub router_cycles: u16,
+    /// Cycles along a link.
+    pub link_cycles: u16,
+    /// The width of a link. A flit must fit in it.
+    pub link_bits: u32,
+    /// VCs in each virtual network.
+    pub vcs: u8,
+    /// Entries in a DATA VC. A VC holds one packet and a packet is one flit, so timing ignores it.
+    pub data_buffers: u16,
+    /// Entries in a CTRL VC; likewise.
+    pub ctrl_buffers: u16,
+    /// The route of DATA.
+    pub data_routing: Routing,
+    /// The route of CTRL.
+    pub ctrl_routing: Routing,
+    /// The most CTRL grants in a row at an arbiter where DATA waits.
+    pub ctrl_burst: u8,
+}
+
+impl Default for NetworkConfig {
+    fn default() -> Self {
+        Self {
+            router_cycles: 2,
+            link_cycles: 1,
+            link_bits: 576,
+            vcs: 4,
+            data_buffers: 8,
+            ctrl_buffers: 8,
+            data_routing: Routing::Xy,
+            ctrl_routing: Routing::Yx,
+            ctrl_burst: 4,
+        }
+    }
+}
+
+impl NetworkConfig {
+    pub(crate) fn validate(&self, flit_bits: u32) -> Result<(), Invalid> {
+        within("network.router_cycles", self.router_cycles, 1..=64)?;
+        within("network.link_cycles", self.link_cycles, 1..=64)?;
+        within("network.link_bits", self.link_bits, flit_bits..=65_536)?;
+        within("network.vcs", self.vcs, 1..=MAX_VCS as u8)?;
+        within("network.data_buffers", self.data_buffers, 1..=u16::MAX)?;
+        within("network.ctrl_buffers", self.ctrl_buffers, 1..=u16::MAX)
+    }
+
+    /// The route of a flit of `vnet`.
+    #[inline]
+    pub fn route(&self, vnet: Vnet, from: Coord, to: Coord) -> Route {
+        match if vnet == Vnet::Data { self.data_routing } else { self.ctrl_routing } {
+            Routing::Xy => Route::xy(from, to),
+            Routing::Yx => Route::yx(from, to),
+        }
+    }
+
+    /// Cycles from one router's input to the next one's, with no contention.
+    pub fn hop_cycles(&self) -> u64 {
+        u64::from(self.router_cycles + self.link_cycles)
+    }
+
+    /// Cycles from sending a flit or a credit to its arrival: one to reach the link, then the link.
+    pub fn wire_cycles(&self) -> u64 {
+        u64::from(self.link_cycles) + 1
+    }
+}
+
+/// Bounded CTRL priority at one arbiter: the CTRL grants in a row that DATA has waited through.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CtrlStreak(pub u8);
+
+impl CtrlStreak {
+    /// Which virtual network goes first when both are ready.
+    #[inline]
+    pub fn favours(self, burst: u8) -> Vnet {
+        if self.0 < burst { Vnet::Ctrl } else { Vnet::Data }
+    }
+
+    /// The streak after a grant to `granted`, when both were ready (`contested`) or it alone.
+    #[inline]
+    pub fn after(self, granted: Vnet, contested: bool) -> Self {
+        Self(if contested && granted == Vnet::Ctrl { self.0 + 1 } else { 0 })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn waiting_data_gets_every_fifth_grant() {
+        let mut streak = CtrlStreak::default();
+        let grants: String = (0..11)
+            .map(|_| {
+                let vnet = streak.favours(NetworkConfig::default().ctrl_burst);
+                streak = streak.after(vnet, true);
+                if vnet == Vnet::Ctrl { 'c' } else { 'D' }
+            })
+            .collect();
+        assert_eq!(grants, "ccccDccccDc");
+    }
+}

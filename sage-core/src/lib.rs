@@ -28,14 +28,11 @@
 
 pub mod agents;
 pub mod atomic_file;
-<<<<<<< HEAD
-pub mod codec;
-=======
 pub mod audit;
 pub mod checker;
 pub mod classes;
+pub mod codec;
 pub mod controller;
->>>>>>> a8a8145 (Add the SAGE rules: faults, plans, checker, ledger and recovery)
 mod error;
 pub mod faults;
 pub mod geometry;

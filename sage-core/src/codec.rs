@@ -5,7 +5,8 @@
 //! the records have 184, 168 and 224 bits.
 //!
 //! ```
-//! use sage_core::codec::{Class, Codec, Finding};
+//! use sage_core::classes::Class;
+//! use sage_core::codec::{Codec, Finding};
 //!
 //! let codec = Codec::default();
 //! let values = [0x3f80; 32];
@@ -29,9 +30,10 @@ mod record;
 mod roots;
 
 pub use flit::Flit;
-pub use parameters::{Class, Crc, Parameters};
+pub use parameters::{Crc, Parameters};
 
 use crate::Invalid;
+use crate::classes::Class;
 use range::RangeCheck;
 use record::RecordCode;
 use std::ops::Range;

@@ -2,7 +2,8 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use sage_core::codec::{Class, Codec, Crc, Effect, Finding, Flit, Parameters, Values};
+use sage_core::classes::{Class, Classes};
+use sage_core::codec::{Codec, Crc, Effect, Finding, Flit, Parameters, Values};
 use sage_core::random::Stream;
 
 const ONE: u16 = 0x3f80;
@@ -35,6 +36,24 @@ fn the_default_flit_has_the_papers_layout() {
         let flit = codec.encode(&values);
         let payloads = (0..128).chain(184..344).chain(352..576);
         assert_eq!(payloads.filter(|&wire| flit.bit(wire)).collect::<Vec<_>>(), [wire]);
+    }
+}
+
+#[test]
+fn the_engines_sample_records_as_long_as_the_codecs() {
+    for (h_bits, corrects) in (1..=16).flat_map(|bits| [0, 1, 3, 8].map(|t| (bits, t))) {
+        let classes = Classes {
+            h_bits,
+            m_bits: (16 - h_bits) / 2,
+            h_corrects: corrects,
+            m_corrects: corrects,
+            crc_bits: [0, 8, 16, 32][h_bits as usize % 4],
+            ..Default::default()
+        };
+        let codec = Codec::new(&Parameters::of(&classes).unwrap()).unwrap();
+        for class in [Class::H, Class::M, Class::L] {
+            assert_eq!(codec.wires(class).len() as u32, classes.record(class).bits, "{classes:?}");
+        }
     }
 }
 
@@ -168,6 +187,8 @@ fn galois_and_bchlib_agree_within_the_radius_and_beyond() {
 fn bad_parameters_are_refused_by_name() {
     let refusal = |parameters| Codec::new(&parameters).unwrap_err().place().to_owned();
     assert_eq!(refusal(Parameters { corrects: [3, 9, 0], ..Default::default() }), "corrects");
+    let odd_crc = Parameters::of(&Classes { crc_bits: 24, ..Default::default() });
+    assert_eq!(odd_crc.unwrap_err().place(), "classes.crc_bits");
     for (least, most) in [(2, 1), (0, 0x7f80)] {
         let magnitudes = least..=most;
         assert_eq!(refusal(Parameters { magnitudes, ..Default::default() }), "magnitudes");

@@ -3,19 +3,9 @@
 use super::bch::STRONGEST;
 use super::range::LARGEST_FINITE;
 use crate::Invalid;
+use crate::classes::{Class, Classes};
 use crate::error::within;
 use std::ops::RangeInclusive;
-
-/// How much harm an error in a bit can do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
-    /// Catastrophic.
-    H,
-    /// Material but bounded.
-    M,
-    /// A loss of precision.
-    L,
-}
 
 /// The check on the class-H payload, behind the BCH decoder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,21 +49,31 @@ pub struct Parameters {
 
 impl Default for Parameters {
     fn default() -> Self {
-        let class = |bit| match bit {
-            0..=6 => Class::L,
-            11..=14 => Class::H,
-            _ => Class::M,
-        };
-        Self {
-            classes: std::array::from_fn(class),
-            corrects: [3, 1, 0],
-            crc: Crc::Crc32,
-            magnitudes: 0..=LARGEST_FINITE,
-        }
+        Self::of(&Classes::default()).expect("the default classes have a codec")
     }
 }
 
+/// The bits of a value, the most harmful first: e7 down to e0, the sign, then the fraction.
+const BY_HARM: [usize; 16] = [14, 13, 12, 11, 10, 9, 8, 7, 15, 6, 5, 4, 3, 2, 1, 0];
+
 impl Parameters {
+    /// The codec that a scenario's `classes` stand for, with every finite value in range. They
+    /// only count bits, so class H takes the most harmful ones and class M the next.
+    pub fn of(classes: &Classes) -> Result<Self, Invalid> {
+        classes.validate()?;
+        let crcs = [Crc::None, Crc::Crc8, Crc::Crc16, Crc::Crc32];
+        let crc = crcs.into_iter().find(|crc| crc.bits() == classes.crc_bits).ok_or_else(|| {
+            let message = format!("the codec has no CRC of {} bits", classes.crc_bits);
+            Invalid::new("classes.crc_bits", message + "; use 0, 8, 16 or 32")
+        })?;
+        let mut map = [Class::L; 16];
+        for (rank, bit) in (0..classes.h_bits + classes.m_bits).zip(BY_HARM) {
+            map[bit] = if rank < classes.h_bits { Class::H } else { Class::M };
+        }
+        let corrects = [classes.h_corrects, classes.m_corrects, 0];
+        Ok(Self { classes: map, corrects, crc, magnitudes: 0..=LARGEST_FINITE })
+    }
+
     /// The bits of a value that belong to `class`.
     pub(super) fn mask(&self, class: Class) -> u16 {
         (0..16).filter(|&bit| self.classes[bit] == class).map(|bit| 1 << bit).sum()

@@ -1,0 +1,117 @@
+//! The encoder and the checkers, from the codec.
+
+use crate::vectors::{Bits, COUNT, Vectors};
+use sage_core::checker::CheckerConfig;
+use sage_core::classes::Class;
+use sage_core::codec::{Codec, Finding, Flit, Parameters, Values};
+use sage_core::random::Stream;
+
+pub(crate) fn all() -> Vec<Vectors> {
+    let mut files = vec![encoder()];
+    for (form, blocking) in [("pipelined", false), ("blocking", true)] {
+        let whole = CheckerConfig { blocking, ..Default::default() };
+        let high = CheckerConfig { range_cycles: 0, ..whole };
+        let medium = CheckerConfig { h_cycles: whole.m_cycles, ..high };
+        files.push(record(&format!("h-{form}"), Class::H, &high));
+        files.push(record(&format!("m-{form}"), Class::M, &medium));
+        // A wide range leaves the non-finite check to act alone, and a narrow one has two ends.
+        let wide = Parameters::default();
+        let narrow = Parameters { magnitudes: 0x3333..=0x4567, ..wide };
+        files.push(flit(&format!("flit-{form}-wide"), &wide, &whole));
+        files.push(flit(&format!("flit-{form}-narrow"), &narrow, &whole));
+    }
+    files
+}
+
+/// `sage_pkg::finding_e`.
+fn code(finding: Finding) -> u8 {
+    match finding {
+        Finding::Clean => 0,
+        Finding::Corrected(bits) => bits,
+        Finding::Uncorrectable => 4,
+        Finding::CrcMismatch => 5,
+        Finding::OutOfRange => 6,
+    }
+}
+
+pub(crate) fn any_values(random: &mut Stream) -> Values {
+    std::array::from_fn(|_| random.bits() as u16)
+}
+
+/// Flips a few wires of the record of `class`, or now and then most of them.
+fn damage(codec: &Codec, class: Class, flit: &mut Flit, few: u64, random: &mut Stream) -> u64 {
+    let wires = codec.wires(class);
+    let flips = if random.below(20) == 0 { 200 } else { random.below(few + 1) };
+    (0..flips).for_each(|_| flit.flip(wires.start + random.below(wires.len() as u64) as usize));
+    flips
+}
+
+fn encoder() -> Vectors {
+    let (codec, mut random) = (Codec::default(), Stream::keyed(&[0]));
+    let mut vectors = Vectors::new("encoder", 0, 1, 0);
+    for _ in 0..COUNT {
+        let values = any_values(&mut random);
+        let flit = Bits::default().wires(&codec.encode(&values), 0..576);
+        vectors.push(&Bits::default().values(&values), &flit, None);
+    }
+    vectors
+}
+
+fn record(name: &str, class: Class, checker: &CheckerConfig) -> Vectors {
+    let (codec, timing) = (Codec::default(), checker.timing());
+    let mut random = Stream::keyed(&[1, timing.interval]);
+    let mut vectors = Vectors::new(name, timing.latency, timing.interval, 0);
+    let wires = codec.wires(class);
+    // Bits that stay clear keep the values finite, and so the range check out of the way.
+    let (payload_bits, few, clear) =
+        if class == Class::H { (128, 8, 0x80) } else { (160, 3, 0x800) };
+    for _ in 0..COUNT {
+        let values = any_values(&mut random).map(|value| value & !clear);
+        let mut flit = codec.encode(&values);
+        let flips = damage(&codec, class, &mut flit, few, &mut random);
+        let decoded = codec.decode(&flit);
+        let finding = decoded.finding(class);
+        let uncorrectable = finding == Finding::Uncorrectable;
+        vectors.cover("clean", finding == Finding::Clean);
+        vectors.cover("corrected", flips > 0 && finding.passed() && decoded.values == values);
+        vectors.cover("miscorrected", !uncorrectable && decoded.values != values);
+        vectors.cover("uncorrectable", uncorrectable);
+        let payload = wires.start..wires.start + payload_bits;
+        let result = Bits::default().wires(&codec.encode(&decoded.values), payload);
+        let input = Bits::default().wires(&flit, wires.clone());
+        let only = (class == Class::H && uncorrectable).then_some(3);
+        vectors.push(&input, &result.field(3, code(finding)), only);
+    }
+    vectors
+}
+
+fn flit(name: &str, parameters: &Parameters, checker: &CheckerConfig) -> Vectors {
+    let (codec, timing) = (Codec::new(parameters).expect("the range is valid"), checker.timing());
+    let mut random = Stream::keyed(&[2, timing.interval]);
+    let (least, most) = parameters.magnitudes.clone().into_inner();
+    let range = u32::from(least) << 15 | u32::from(most);
+    let mut vectors = Vectors::new(name, timing.latency, timing.interval, range);
+    for _ in 0..COUNT {
+        let mut values = any_values(&mut random)
+            .map(|value| value & 0x8000 | (least + (value & 0x7fff) % (most - least + 1)));
+        let outliers = [least.wrapping_sub(1), least, most, most + 1, random.bits() as u16];
+        values[random.below(32) as usize] = outliers[random.below(5) as usize];
+        let mut flit = codec.encode(&values);
+        for (class, few) in [(Class::H, 5), (Class::M, 3), (Class::L, 2)] {
+            damage(&codec, class, &mut flit, few, &mut random);
+        }
+        let decoded = codec.decode(&flit);
+        let [high, medium] = [Class::H, Class::M].map(|class| decoded.finding(class));
+        vectors.cover("passed", high.passed());
+        vectors.cover("miscorrected", high == Finding::CrcMismatch);
+        vectors.cover("out of range", high == Finding::OutOfRange);
+        if least > 0 {
+            vectors.cover("clipped", high.passed() && decoded.clipped > 0);
+        }
+        let result = Bits::default().values(&decoded.values);
+        let result = result.field(3, code(medium)).field(3, code(high));
+        let only = (high == Finding::Uncorrectable).then_some(6);
+        vectors.push(&Bits::default().wires(&flit, 0..576), &result, only);
+    }
+    vectors
+}

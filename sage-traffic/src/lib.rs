@@ -1,16 +1,53 @@
 //! Packets in time order: generators, importers and the trace format.
+//!
+//! A [`Spec`] names a pattern or a trace. [`open`] checks it, and the whole of any file that it
+//! names, so bad input is refused before anything is simulated. The [`Traffic`] that comes back
+//! streams its packets, and holds no more memory for a long run than for a short one.
+//!
+//! ```
+//! use sage_traffic::{Spec, open};
+//!
+//! let traffic = open(&Spec {
+//!     pattern: Some("transpose".into()),
+//!     mesh: Some("4x4".parse()?),
+//!     packets: Some(100),
+//!     ..Spec::default()
+//! })?;
+//! let mesh = traffic.mesh();
+//! for packet in traffic {
+//!     let packet = packet?;
+//!     assert_eq!(mesh.coord(packet.src).x, mesh.coord(packet.dst).y);
+//! }
+//! # Ok::<(), sage_core::Invalid>(())
+//! ```
+//!
+//! The readers of fault maps and scenario text live here too, since they share the handling of
+//! encodings, delimiters and number formats.
 
 mod count;
+mod decimal;
 mod fault_map;
+mod info;
+mod input;
+mod limits;
+mod model;
+mod noxim;
+mod pattern;
 mod place;
+mod ring;
 mod spec;
+mod suggest;
 mod synthetic;
 mod text;
+mod trace;
 mod traffic;
 
 pub use count::parse_count;
 pub use fault_map::{FaultEntry, read_fault_map};
+pub use info::{Info, LinkLoad, Tally};
+pub use pattern::rebase_pattern;
 pub use place::Place;
-pub use spec::{DEFAULT_PACKETS, Spec, open, rebase_pattern};
+pub use spec::{DEFAULT_PACKETS, Spec, open};
 pub use text::read_text;
+pub use trace::write_trace;
 pub use traffic::{Provenance, Traffic};

@@ -1,6 +1,7 @@
 //! Where the nodes of a small trace sit on a larger mesh.
 
 use sage_core::Invalid;
+use sage_core::geometry::Mesh;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::str::FromStr;
@@ -35,4 +36,23 @@ impl FromStr for Place {
             _ => Err(Invalid::new("place", format!("{text:?} is unknown; use compact or spread"))),
         }
     }
+}
+
+/// Checks a node id from a file against `mesh`, or against the largest mesh if none is chosen.
+#[inline]
+pub(crate) fn node(id: u64, mesh: Option<Mesh>) -> Result<u32, String> {
+    let last = mesh.map_or(Mesh::MAX_ROUTERS, |mesh| mesh.routers().into()) - 1;
+    match mesh {
+        _ if id <= last => Ok(id as u32),
+        Some(mesh) => Err(format!(
+            "node {id} is outside the {mesh} mesh; use ids from 0 to {last}, or a larger --mesh"
+        )),
+        None => Err(format!("node {id} is outside the largest mesh; use ids from 0 to {last}")),
+    }
+}
+
+/// The smallest square mesh that has the node `highest`.
+pub(crate) fn square_for(highest: u32) -> Mesh {
+    let side = u64::from(highest.isqrt()) + 1;
+    Mesh::new(side, side).expect("the largest mesh is a square, and every id is inside it")
 }

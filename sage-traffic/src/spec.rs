@@ -1,12 +1,16 @@
 //! What traffic is asked for, and the choice of its source.
 
-use crate::{Place, Traffic, synthetic};
-use sage_core::Invalid;
+use crate::limits::{LOWEST_RATE, PACKETS};
+use crate::pattern::Pattern;
+use crate::{Place, Traffic, model, noxim, ring, synthetic, trace};
 use sage_core::geometry::Mesh;
-use std::path::{Path, PathBuf};
+use sage_core::{Cycle, Invalid};
+use std::path::PathBuf;
 
 /// The length of generated traffic when none is given.
 pub const DEFAULT_PACKETS: u64 = 2_000_000;
+/// The paper's rate, in packets/router/cycle.
+pub(crate) const DEFAULT_RATE: f64 = 0.0108;
 
 /// The traffic keys of a scenario.
 #[derive(Clone, Debug, Default)]
@@ -31,20 +35,61 @@ pub struct Spec {
     pub seed: u64,
 }
 
-/// Checks `spec`, and the whole of any file that it names, and starts its traffic.
-pub fn open(spec: &Spec) -> Result<Traffic, Invalid> {
-    if spec.trace.is_some() || spec.pattern.as_deref().is_some_and(|name| name != "uniform") {
-        return Err(Invalid::new("pattern", "this build has uniform traffic only"));
+impl Spec {
+    /// The length of generated traffic.
+    pub(crate) fn total(&self) -> u64 {
+        self.packets.unwrap_or(DEFAULT_PACKETS)
     }
-    synthetic::open(spec)
+
+    /// The first key that is set of those that only a plain trace can use.
+    pub(crate) fn text_option(&self) -> Option<&'static str> {
+        self.columns.as_ref().map(|_| "columns").or(self.time_unit.as_ref().map(|_| "time-unit"))
+    }
+
+    /// Refuses generated traffic that, at `per_cycle` packets a cycle, could outlast the clock.
+    pub(crate) fn check_duration(&self, per_cycle: f64) -> Result<(), Invalid> {
+        // The margin covers the luck of random gaps.
+        if 2.0 * (self.total() as f64 + 64.0) / per_cycle > Cycle::LATEST.0 as f64 {
+            let problem =
+                "is so low that the packets would outlast 2^53 cycles; raise it, or send fewer";
+            return Err(Invalid::new("rate", problem));
+        }
+        Ok(())
+    }
 }
 
-/// Makes the file in `table:FILE` or `model:FILE` relative to `folder`.
-pub fn rebase_pattern(pattern: &str, folder: &Path) -> String {
-    match pattern.split_once(':') {
-        Some((kind @ ("table" | "model"), file)) if file != "deit-s" => {
-            format!("{kind}:{}", folder.join(file).display())
+/// Checks `spec`, and the whole of any file that it names, and starts its traffic.
+pub fn open(spec: &Spec) -> Result<Traffic, Invalid> {
+    if let Some(packets) = spec.packets.filter(|packets| !(1..=PACKETS).contains(packets)) {
+        return Err(Invalid::new(
+            "packets",
+            format!("{packets} is out of range; use 1 to {PACKETS}"),
+        ));
+    }
+    if let Some(rate) = spec.rate.filter(|rate| !(LOWEST_RATE..=1.0).contains(rate)) {
+        let problem =
+            format!("{rate:?} is out of range; use {LOWEST_RATE:e} to 1 packets/router/cycle");
+        return Err(Invalid::new("rate", problem));
+    }
+    if let Some(path) = &spec.trace {
+        if spec.pattern.is_some() {
+            return Err(Invalid::new(
+                "pattern",
+                "cannot be used with a trace; give one or the other",
+            ));
         }
-        _ => pattern.to_owned(),
+        return trace::open(path, spec);
+    }
+    if let Some(key) = spec.text_option().or((spec.place == Place::Spread).then_some("place")) {
+        return Err(Invalid::new(
+            key,
+            "applies to a trace only; add --trace FILE, or leave it out",
+        ));
+    }
+    match spec.pattern.as_deref().unwrap_or("uniform").parse()? {
+        Pattern::Random(rule) => synthetic::open(rule, spec),
+        Pattern::Ring { chunk } => ring::open(chunk, spec),
+        Pattern::Table(path) => noxim::open(&path, spec),
+        Pattern::Model(name) => model::open(&name, spec),
     }
 }

@@ -2,9 +2,13 @@
 
 mod bernoulli;
 mod calendar;
+mod rule;
 
-use crate::{DEFAULT_PACKETS, Provenance, Spec, Traffic};
-use bernoulli::Gaps;
+pub(crate) use bernoulli::Gaps;
+pub(crate) use rule::Rule;
+
+use crate::spec::DEFAULT_RATE;
+use crate::{Provenance, Spec, Traffic};
 use calendar::Calendar;
 use sage_core::geometry::Mesh;
 use sage_core::random::Stream;
@@ -13,37 +17,34 @@ use sage_core::{Cycle, Invalid, Packet, RouterId};
 /// Names the purpose of these random streams.
 const TAG: u64 = u64::from_be_bytes(*b"traffic1");
 
-pub(crate) fn open(spec: &Spec) -> Result<Traffic, Invalid> {
-    let (mesh, rate) = (spec.mesh.unwrap_or(Mesh::PAPER), spec.rate.unwrap_or(0.0108));
-    let (routers, total) = (mesh.routers(), spec.packets.unwrap_or(DEFAULT_PACKETS));
-    if routers < 2 {
-        return Err(Invalid::new("mesh", "1x1 has no other router to send to; use a larger mesh"));
-    }
-    if !(1e-12..=1.0).contains(&rate) {
-        let problem = format!("{rate} is out of range; use 1e-12 to 1 packets/router/cycle");
-        return Err(Invalid::new("rate", problem));
-    }
-    let per_cycle = rate * f64::from(routers);
-    if 2.0 * (total as f64 + 64.0) / per_cycle > Cycle::LATEST.0 as f64 {
-        return Err(Invalid::new("rate", "is too low for so many packets; raise it"));
-    }
-    let gaps = Gaps::new(rate);
-    let mut streams: Vec<Stream> =
-        (0..routers).map(|source| Stream::keyed(&[TAG, spec.seed, source.into()])).collect();
-    let mut calendar = Calendar::new(streams.iter_mut().map(|stream| gaps.draw(stream)), per_cycle);
-    let packets = std::iter::repeat_with(move || {
-        let (cycle, source) = calendar.pop();
-        let stream = &mut streams[source as usize];
-        let other = stream.below(u64::from(routers - 1)) as u32;
-        calendar.push(cycle + 1 + gaps.draw(stream), source);
-        let dst = RouterId(other + u32::from(other >= source));
-        Ok(Packet { cycle: Cycle(cycle), src: RouterId(source), dst })
-    });
+pub(crate) fn open(rule: Rule, spec: &Spec) -> Result<Traffic, Invalid> {
+    let (mesh, rate) = (spec.mesh.unwrap_or(Mesh::PAPER), spec.rate.unwrap_or(DEFAULT_RATE));
+    let senders = rule.senders(mesh)?;
+    let per_cycle = rate * senders.len() as f64;
+    spec.check_duration(per_cycle)?;
+    let silent = mesh.routers() as usize - senders.len();
+    let note = format!(
+        "routers that would send to themselves are silent: {silent}; the rate is that of the others"
+    );
     let provenance = Provenance {
-        kind: "uniform".into(),
-        description: format!("uniform at {rate} packets/router/cycle"),
+        kind: rule.name().into(),
+        description: format!("{} at {rate} packets/router/cycle", rule.describe(mesh)),
         rate: Some(rate),
+        notes: Vec::from_iter((silent > 0).then_some(note)),
         ..Provenance::default()
     };
-    Ok(Traffic::new(mesh, total, provenance, Box::new(packets)))
+
+    let gaps = Gaps::new(rate);
+    let keyed = |src: u32| (src, Stream::keyed(&[TAG, spec.seed, src.into()]));
+    let mut sources: Vec<(u32, Stream)> = senders.into_iter().map(keyed).collect();
+    let mut calendar =
+        Calendar::new(sources.iter_mut().map(|(_, stream)| gaps.draw(stream)), per_cycle);
+    let packets = std::iter::repeat_with(move || {
+        let (cycle, index) = calendar.pop();
+        let (src, stream) = &mut sources[index as usize];
+        let dst = rule.destination(*src, mesh, stream);
+        calendar.push(cycle + 1 + gaps.draw(stream), index);
+        Ok(Packet { cycle: Cycle(cycle), src: RouterId(*src), dst: RouterId(dst) })
+    });
+    Ok(Traffic::new(mesh, spec.total(), provenance, Box::new(packets)))
 }

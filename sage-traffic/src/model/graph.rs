@@ -1,0 +1,60 @@
+//! One inference as a pipeline of stages, and the tensors that pass between them.
+
+use super::description::Shape;
+
+/// The BF16 values in one original.
+const VALUES_PER_FLIT: u64 = 32;
+
+/// A step of the pipeline. Norms, softmax, activations and residual sums are done in place.
+#[derive(Clone, Debug)]
+pub(super) struct Stage {
+    pub(super) macs: u128,
+    /// What it sends when it has computed, in order.
+    pub(super) outputs: Vec<Tensor>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tensor {
+    /// The stage that receives it.
+    pub(super) to: usize,
+    pub(super) values: u64,
+}
+
+impl Tensor {
+    pub(super) fn flits(self) -> u64 {
+        self.values.div_ceil(VALUES_PER_FLIT)
+    }
+}
+
+/// The port, the embedding, five stages for each block, and the head.
+pub(super) fn stages(shape: &Shape) -> Vec<Stage> {
+    let Shape { tokens, width, mlp, outputs, .. } = *shape;
+    let kv_width = width / shape.heads * shape.kv_heads.unwrap_or(shape.heads);
+    let [rows, columns] = shape.input.unwrap_or([0, 0]);
+    let activations = tokens * width;
+    let mut stages = Vec::new();
+    // Each output is given as how many stages ahead it goes, and its values.
+    let mut add = |factors: &[u64], sends: &[(usize, u64)]| {
+        let here = stages.len();
+        let tensors = sends.iter().map(|&(ahead, values)| Tensor { to: here + ahead, values });
+        let macs = factors.iter().map(|&factor| u128::from(factor)).product();
+        stages.push(Stage { macs, outputs: tensors.filter(|tensor| tensor.values > 0).collect() });
+    };
+    // A block's input goes to its QKV stage, and to its projection for the residual sum.
+    let into_block = [(1, activations), (3, activations)];
+    add(&[0], &[(1, rows * columns)]);
+    add(&[rows, columns, width], &into_block);
+    for block in 1..=shape.blocks {
+        let qkv = width + 2 * kv_width;
+        add(&[tokens, width, qkv], &[(1, tokens * qkv)]);
+        add(&[2, tokens, shape.attended.unwrap_or(tokens), width], &[(1, activations)]);
+        add(&[tokens, width, width], &[(1, activations), (2, activations)]);
+        add(&[1 + u64::from(shape.gated), tokens, width, mlp], &[(1, tokens * mlp)]);
+        // The head reads one token: the class token, or the last.
+        let into_head = [(1, width)];
+        add(&[tokens, mlp, width], if block < shape.blocks { &into_block } else { &into_head });
+    }
+    let to_port = vec![Tensor { to: 0, values: outputs }];
+    stages.push(Stage { macs: u128::from(width * outputs), outputs: to_port });
+    stages
+}

@@ -1,0 +1,79 @@
+//! Traffic saved as a trace.
+
+use super::native;
+use crate::Traffic;
+use sage_core::atomic_file::{AtomicFile, cannot_write};
+use sage_core::{Invalid, Packet};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+/// Writes `traffic`, none of which may have been taken, to `path`, whole or not at all. The file
+/// is in SAGE's format, or CSV if its name ends in `.csv`; a further `.gz`, `.bz2` or `.zst` packs
+/// it. `seen` is called with each packet written.
+pub fn write_trace(traffic: Traffic, path: &Path, seen: impl FnMut(Packet)) -> Result<(), Invalid> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let (stem, packing) = name.rsplit_once('.').unwrap_or((&name, ""));
+    let csv = packing == "csv" || ["gz", "bz2", "zst"].contains(&packing) && stem.ends_with(".csv");
+    let mut file = AtomicFile::create(path)?;
+    let write = || -> Result<(), Failure> {
+        match packing {
+            "gz" => {
+                let packer = flate2::write::GzEncoder::new(&mut file, Default::default());
+                encode(traffic, csv, packer, seen)?.finish()?;
+            }
+            "bz2" => {
+                let packer = bzip2::write::BzEncoder::new(&mut file, Default::default());
+                encode(traffic, csv, packer, seen)?.finish()?;
+            }
+            "zst" => {
+                let mut packer = zstd::Encoder::new(&mut file, 0)?;
+                packer.include_checksum(true)?;
+                encode(traffic, csv, packer, seen)?.finish()?;
+            }
+            _ => encode(traffic, csv, &mut file, seen)?.flush()?,
+        }
+        Ok(())
+    };
+    write().map_err(|failure| match failure {
+        Failure::Reading(error) => error,
+        Failure::Writing(error) => cannot_write(path, &error),
+    })?;
+    file.commit()
+}
+
+enum Failure {
+    Reading(Invalid),
+    Writing(io::Error),
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Writing(error)
+    }
+}
+
+fn encode<W: Write>(
+    traffic: Traffic,
+    csv: bool,
+    out: W,
+    mut seen: impl FnMut(Packet),
+) -> Result<W, Failure> {
+    let (mesh, total, cap) = (traffic.mesh(), traffic.total(), traffic.provenance().cap);
+    let packets =
+        traffic.map(|packet| packet.inspect(|&packet| seen(packet)).map_err(Failure::Reading));
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    if csv {
+        writeln!(out, "cycle,src,dst")?;
+        for packet in packets {
+            let Packet { cycle, src, dst } = packet?;
+            writeln!(out, "{cycle},{src},{dst}")?;
+        }
+    } else {
+        let mut writer = native::Writer::new(&mut out, mesh, total, cap)?;
+        for packet in packets {
+            writer.push(packet?)?;
+        }
+        writer.finish()?;
+    }
+    Ok(out.into_inner().map_err(|error| error.into_error())?)
+}

@@ -1,0 +1,47 @@
+//! Fault maps by region and by link, on 4x4 routers in 2x2 regions.
+
+use crate::support::{file, fixture_text, refused};
+use sage_core::Invalid;
+use sage_core::geometry::{Coord, Regions};
+use sage_traffic::{FaultEntry, read_fault_map};
+
+pub(crate) fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<FaultEntry>, Invalid> {
+    read_fault_map(file(bytes).path(), &Regions::new("4x4".parse().unwrap(), "2x2".parse().ok()))
+}
+
+#[test]
+fn regions_and_links_share_a_file_under_one_header_or_several() {
+    let expected = [
+        FaultEntry::Region { region: Coord { x: 0, y: 1 }, ber: 0.003 },
+        FaultEntry::Link { from: Coord { x: 2, y: 3 }, to: Coord { x: 2, y: 2 }, ber: 3e-5 },
+        FaultEntry::Region { region: Coord { x: 1, y: 1 }, ber: 0.0 },
+    ];
+    for text in [
+        &fixture_text("fault-map.csv"),
+        "x,y,ber\n0,1,3e-3\n\nsrc,dst,ber\n14,10,0.00003\nber y x\n0 1 1\n",
+        "\u{feff}Wafer 7;;\r\nBER;X;Y;From;To\r\n0,3%;0;1;;\r\n3,00E-05;;;14;10\r\n0;1;1;;\r\n",
+    ] {
+        assert_eq!(read(text).unwrap(), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_row_that_cannot_be_meant_is_named() {
+    for (text, words) in [
+        ("x,y,ber\n0,0,0.6\n", ["line 2", "0 to 0.5"]),
+        ("x,y,ber\n0,0,nan\n", ["line 2", "not a number"]),
+        ("x,y,ber\n0,0,0,003\n", ["line 2", "4 cells"]),
+        ("x,y,ber\n2,0,0.1\n", ["line 2", "(0,0) to (1,1)"]),
+        ("x,y,ber\n1,0,0.1\n\n1,0,0.2\n", ["line 4", "on line 2"]),
+        ("src,dst,ber\n3,4,0.1\n", ["line 2", "neighbours"]),
+        ("src,dst,ber\n15,16,0.1\n", ["line 2", "0 to 15"]),
+        (
+            "src,dst,ber\n0,1,0.1\nfrom_x,from_y,to_x,to_y,ber\n0,0,1,0,0.1\n",
+            ["line 4", "on line 2"],
+        ),
+        ("x,y,src,dst,ber\n0,0,0,1,0.1\n", ["line 2", "one region or one link"]),
+        ("0,1,0.1\n", ["line 1", "x,y,ber"]),
+    ] {
+        refused(read(text), &words);
+    }
+}

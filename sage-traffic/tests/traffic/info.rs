@@ -1,0 +1,45 @@
+//! The figures of a trace, against a walk of every route.
+
+use crate::support::{fixture, pattern, trace};
+use sage_core::geometry::Route;
+use sage_traffic::{Info, Spec, Tally, open};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+fn info(spec: &Spec) -> Info {
+    let traffic = open(spec).unwrap();
+    let mut tally = Tally::new(&traffic);
+    traffic.for_each(|packet| tally.add(packet.unwrap()));
+    tally.finish()
+}
+
+#[test]
+fn the_clean_trace_has_the_figures_worked_out_by_eye() {
+    let info = info(&trace(fixture("clean.csv"), ""));
+    assert_eq!((info.nodes, info.active_nodes, info.originals, info.self_sends), (16, 7, 5, 1));
+    assert_eq!((info.span, info.peak_per_cycle, info.mean_hops), (10, 2, 4.0));
+    assert_eq!(info.mean_rate, 5.0 / 160.0);
+}
+
+#[test]
+fn the_busiest_links_are_those_that_most_routes_cross() {
+    for name in ["uniform", "hotspot:0,0:0.5", "hotspot:6,4:0.5", "tornado"] {
+        let spec = pattern(name, "7x5", 0.1, 3000);
+        let (mesh, mut loads) = (spec.mesh.unwrap(), BTreeMap::<_, u64>::new());
+        for packet in open(&spec).unwrap().map(Result::unwrap) {
+            let route = Route::xy(mesh.coord(packet.src), mesh.coord(packet.dst));
+            for hop in 0..route.hops() {
+                *loads
+                    .entry([hop, hop + 1].map(|at| [route.at(at).x, route.at(at).y]))
+                    .or_default() += 1;
+            }
+        }
+        let mut expected: Vec<_> = loads.into_iter().collect();
+        expected.sort_by_key(|&(link, load)| (Reverse(load), link));
+        let ours = info(&spec)
+            .busiest_links
+            .into_iter()
+            .map(|link| ([link.from, link.to], link.originals));
+        assert_eq!(ours.collect::<Vec<_>>(), expected[..5], "{name}");
+    }
+}

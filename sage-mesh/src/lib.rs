@@ -1,0 +1,36 @@
+//! The built-in engine: a mesh with the timing of gem5's Garnet, cycle for cycle.
+//!
+//! The mesh is cut into tiles. A flit or a credit needs `link_cycles + 1` cycles to reach the next
+//! router, so every tile can run that many cycles, a *window*, on its own. Within a window, tiles
+//! are tasks for a pool of threads, beside one that draws the next window's traffic. Each tile
+//! plans for its own sources and hands its finished originals to the caller itself. No step depends
+//! on the order in which routers are visited, so the result is the same on any number of threads.
+//!
+//! ```
+//! use sage_core::{Cycle, Model, Packet, PacketId, RouterId, agents::Original, geometry::Regions};
+//! use std::sync::{Arc, Mutex};
+//!
+//! let mut model = Model::clean(Regions::new("4x4".parse()?, None));
+//! model.policy = "end-to-end".parse()?;
+//! let packet = Packet { cycle: Cycle(0), src: RouterId(0), dst: RouterId(15) };
+//! let traffic = [Ok(Original { id: PacketId(0), packet, plan: None })];
+//!
+//! let records = Mutex::new(Vec::new());
+//! sage_mesh::simulate(Arc::new(model), traffic.into_iter(), 1, &|_thread, finished| {
+//!     records.lock().unwrap().extend_from_slice(finished)
+//! })?;
+//! // Two cycles to the first router, six hops of three, and the check.
+//! assert_eq!(records.lock().unwrap()[0].terminated, Cycle(2 + 6 * 3 + 12));
+//! # Ok::<(), sage_core::Invalid>(())
+//! ```
+
+mod engine;
+mod feed;
+mod flit;
+mod layout;
+mod mail;
+mod queue;
+mod tile;
+mod wheel;
+
+pub use engine::{Sink, simulate};

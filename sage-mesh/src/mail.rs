@@ -1,0 +1,53 @@
+//! What passes between tiles. Nothing posted is due before the next window.
+
+use crate::flit::{Credit, Flit};
+use sage_core::Cycle;
+use sage_core::agents::{Original, Parcel};
+use sage_core::geometry::Port;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Mail for one tile. Nodes are numbered as the receiver numbers them.
+#[derive(Debug, Default)]
+pub(crate) struct Mail {
+    /// With the cycle of its grant, and whether it must be reported to the agents on arrival.
+    pub(crate) flits: Vec<(Cycle, bool, Flit, Parcel)>,
+    pub(crate) credits: Vec<(Cycle, Credit)>,
+    pub(crate) releases: Vec<(Cycle, u16, Port)>,
+    /// In order of id.
+    pub(crate) originals: Vec<(u16, Original)>,
+}
+
+impl Mail {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.flits.is_empty()
+            && self.credits.is_empty()
+            && self.releases.is_empty()
+            && self.originals.is_empty()
+    }
+}
+
+/// Locks `mutex`. Poison needs no handling here: the pool passes a task's panic on to the caller.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// One tile's box, on cache lines of its own.
+#[derive(Debug, Default)]
+#[repr(align(128))]
+pub(crate) struct Mailbox(Mutex<Mail>);
+
+impl Mailbox {
+    /// Moves `mail` into the box.
+    pub(crate) fn post(&self, mail: &mut Mail) {
+        let mut held = lock(&self.0);
+        held.flits.append(&mut mail.flits);
+        held.credits.append(&mut mail.credits);
+        held.releases.append(&mut mail.releases);
+        held.originals.append(&mut mail.originals);
+    }
+
+    /// Exchanges the contents for `empty`.
+    pub(crate) fn collect(&self, empty: &mut Mail) {
+        std::mem::swap(&mut *lock(&self.0), empty);
+    }
+}

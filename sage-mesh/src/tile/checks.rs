@@ -1,0 +1,84 @@
+//! Calls to the agents at router inputs, and what they ask for in return.
+
+use super::Tile;
+use crate::flit::{Credit, Flit};
+use sage_core::Cycle;
+use sage_core::agents::Effect;
+use sage_core::geometry::Port;
+use smallvec::SmallVec;
+
+/// What one call asked for.
+pub(super) type Effects = SmallVec<[Effect; 8]>;
+
+impl Tile {
+    pub(super) fn run_checkers(&mut self, now: Cycle) {
+        for (node, port) in self.agenda.releases.at(now).drain(..) {
+            self.agents.release(node.into(), port);
+        }
+        let mut effects = Effects::new();
+        if !self.agenda.arrivals.at(now).is_empty() {
+            let arrivals = self.agenda.arrivals.take(now);
+            for flit in &arrivals {
+                let (node, arrival) = (flit.node.into(), (flit.vc, flit.ticket));
+                self.agents.arrive(node, flit.input, arrival, now, |effect| effects.push(effect));
+                self.obey(flit.node, flit.input, &mut effects, now);
+            }
+            self.agenda.arrivals.reuse(arrivals, now + self.timing.wire, now);
+        }
+        if !self.agenda.steps.at(now).is_empty() {
+            let steps = self.agenda.steps.take(now);
+            for &(node, port) in &steps {
+                self.agents.step(node.into(), port, now, |effect| effects.push(effect));
+                self.obey(node, port, &mut effects, now);
+            }
+            self.agenda.steps.reuse(steps, now, now);
+        }
+    }
+
+    /// Carries out, and empties, the `effects` of a call about `port` of `node`.
+    #[inline]
+    pub(super) fn obey(&mut self, node: u16, port: Port, effects: &mut Effects, now: Cycle) {
+        for &effect in effects.iter() {
+            match effect {
+                Effect::Credit { vc, early } => {
+                    self.send_credit(node, port, vc + Credit::EARLY * u8::from(early), now);
+                }
+                Effect::Forward { vc, ticket, route } => {
+                    let due = self.agenda.until(now + (self.timing.hop - self.timing.wire));
+                    let flit = Flit { owned: true, ..Flit::new(ticket, &route, node, port, vc) };
+                    self.agenda.forwarded.at(due).push(flit);
+                }
+                Effect::Step(cycle) => self.step_at(node, port, cycle),
+                Effect::Send => self.wake_interface(node),
+                Effect::Release(release) => {
+                    let (tile, node) = self.layout.locate(release.at);
+                    if tile == self.index {
+                        self.agenda.until(release.due);
+                        self.agenda.releases.at(release.due).push((node, release.port));
+                    } else {
+                        self.outbox(tile).releases.push((release.due, node, release.port));
+                    }
+                }
+                Effect::Checked(..) => {}
+            }
+        }
+        effects.clear();
+    }
+
+    #[inline]
+    fn step_at(&mut self, node: u16, port: Port, cycle: Cycle) {
+        self.agenda.until(cycle);
+        self.agenda.steps.at(cycle).push((node, port));
+    }
+
+    /// Tells the ledger that `flit` has won the switch, and gives whether a credit is due.
+    #[inline]
+    pub(super) fn report_departure(&mut self, flit: &Flit, now: Cycle) -> bool {
+        let departure =
+            self.agents.depart(flit.node.into(), flit.input, (flit.vc, flit.ticket), now);
+        if departure.step {
+            self.step_at(flit.node, flit.input, now + 1);
+        }
+        departure.credit
+    }
+}

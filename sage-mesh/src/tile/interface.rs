@@ -1,0 +1,109 @@
+//! Garnet's network interface: a VC for each flit, then one flit a cycle onto the injection link.
+
+use super::Tile;
+use super::checks::Effects;
+use crate::flit::{Credit, Flit, Vc, first_vc, vnet_of};
+use sage_core::Cycle;
+use sage_core::geometry::Port;
+use sage_core::network::{CtrlStreak, Vnet};
+use smallvec::SmallVec;
+
+#[derive(Clone, Debug)]
+pub(super) struct Interface {
+    /// A bit for each VC that is free at the router's local input.
+    free: u16,
+    /// By virtual network: where the round robin over its VCs starts.
+    next_vc: [u8; 2],
+    streak: CtrlStreak,
+    /// Whether it is on the tile's list of senders.
+    listed: bool,
+    /// Flits that have a VC and wait for the link, oldest first.
+    held: SmallVec<[Flit; 2]>,
+}
+
+impl Interface {
+    pub(super) fn new(free: u16) -> Self {
+        Self { free, next_vc: [0; 2], streak: CtrlStreak(0), listed: false, held: SmallVec::new() }
+    }
+
+    pub(super) fn free(&self) -> u16 {
+        self.free
+    }
+
+    /// The VC that the next flit of `vnet` would get.
+    #[inline]
+    fn candidate(&self, vnet: Vnet) -> Option<Vc> {
+        let (free, start) = ((self.free >> first_vc(vnet)) as u8, self.next_vc[vnet as usize]);
+        let offset = free.rotate_right(start.into()).trailing_zeros() as u8;
+        (free != 0).then(|| first_vc(vnet) + (start + offset) % 8)
+    }
+
+    /// Takes out the flit that goes on the link in this cycle.
+    #[inline]
+    fn grant(&mut self, ctrl_burst: u8) -> Option<Flit> {
+        let oldest = vnet_of(self.held.first()?.vc);
+        let rival = self.held.iter().position(|flit| vnet_of(flit.vc) != oldest);
+        let index = rival.filter(|_| self.streak.favours(ctrl_burst) != oldest).unwrap_or(0);
+        let flit = self.held.remove(index);
+        self.streak = self.streak.after(vnet_of(flit.vc), rival.is_some());
+        Some(flit)
+    }
+}
+
+impl Tile {
+    #[inline]
+    pub(super) fn wake_interface(&mut self, node: u16) {
+        if !std::mem::replace(&mut self.interfaces[usize::from(node)].listed, true) {
+            self.sending.push(node);
+        }
+    }
+
+    pub(super) fn take_originals(&mut self, now: Cycle) {
+        while self.originals.front().is_some_and(|(_, original)| original.packet.cycle <= now) {
+            let Some((node, original)) = self.originals.pop_front() else { break };
+            // A self-send ends at once, and is all the progress that some traces make.
+            self.local_hops += u64::from(original.packet.src == original.packet.dst);
+            self.agents.offer(node.into(), original);
+            self.wake_interface(node);
+        }
+    }
+
+    pub(super) fn run_interfaces(&mut self, now: Cycle) {
+        for credit in self.agenda.interface_credits.at(now).drain(..) {
+            self.interfaces[usize::from(credit.node)].free |= 1 << credit.tag;
+        }
+        while let Some(Flit { node, ticket, vc, .. }) = self.agenda.ejections.at(now).pop() {
+            let mut effects = Effects::new();
+            self.agents.eject(node.into(), ticket, now, |effect| effects.push(effect));
+            self.obey(node, Port::Local, &mut effects, now);
+            let due = self.agenda.until(now + self.timing.wire);
+            self.agenda.credits.at(due).push(Credit { node, output: Port::Local, tag: vc });
+        }
+        let mut sending = std::mem::take(&mut self.sending);
+        sending.retain(|&node| self.send_from(node, now));
+        self.sending = sending;
+    }
+
+    /// Runs the interface of `node`, and gives whether it has more to send.
+    #[inline]
+    fn send_from(&mut self, node: u16, now: Cycle) -> bool {
+        let interface = &mut self.interfaces[usize::from(node)];
+        for vnet in [Vnet::Data, Vnet::Ctrl] {
+            if let Some(vc) = interface.candidate(vnet)
+                && let Some((ticket, route)) = self.agents.issue(node.into(), vnet, now)
+            {
+                interface.free &= !(1 << vc);
+                interface.next_vc[vnet as usize] = (vc + 1) % 8;
+                interface.held.push(Flit::new(ticket, &route, node, Port::Local, vc));
+            }
+        }
+        let flit = interface.grant(self.timing.ctrl_burst);
+        interface.listed = !interface.held.is_empty() || self.agents.has_queued(node.into());
+        let listed = interface.listed;
+        if let Some(flit) = flit {
+            self.local_hops += 1;
+            self.expect(flit, false, now);
+        }
+        listed
+    }
+}

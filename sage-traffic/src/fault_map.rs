@@ -86,16 +86,11 @@ pub fn read_fault_map(path: &Path, regions: &Regions) -> Result<Vec<FaultEntry>,
 
 fn entry(table: &Table, regions: &Regions) -> Result<FaultEntry, Invalid> {
     let (mesh, error) = (regions.mesh(), |problem: String| table.lines().error(problem));
-    // Adding zero turns -0 into 0.
-    let ber = table.real(BER)? + 0.0;
-    if !(0.0..=0.5).contains(&ber) {
-        return Err(error(format!("ber {ber} is out of range; use 0 to 0.5, per bit per link")));
-    }
     let used = |columns: [usize; 2]| columns.iter().any(|&column| table.filled(column));
     let (from, to) = match (used(REGION), used(FROM) || used(TO), used(IDS)) {
         (true, false, false) => {
             let region = coord(table, REGION, regions.grid(), "region")?;
-            return Ok(FaultEntry::Region { region, ber });
+            return Ok(FaultEntry::Region { region, ber: ber(table)? });
         }
         (false, true, false) => {
             (coord(table, FROM, mesh, "router")?, coord(table, TO, mesh, "router")?)
@@ -108,7 +103,17 @@ fn entry(table: &Table, regions: &Regions) -> Result<FaultEntry, Invalid> {
     if from.distance(to) != 1 {
         return Err(error(format!("routers {from} and {to} share no link; name two neighbours")));
     }
-    Ok(FaultEntry::Link { from, to, ber })
+    Ok(FaultEntry::Link { from, to, ber: ber(table)? })
+}
+
+fn ber(table: &Table) -> Result<f64, Invalid> {
+    match table.real(BER)? {
+        // The range takes in -0, which should not reach a manifest.
+        ber @ 0.0..=0.5 => Ok(ber.abs()),
+        ber => Err(table
+            .lines()
+            .error(format!("ber {ber:?} is out of range; use 0 to 0.5, per bit per link"))),
+    }
 }
 
 fn coord(table: &Table, columns: [usize; 2], grid: Mesh, what: &str) -> Result<Coord, Invalid> {

@@ -8,6 +8,8 @@ mod shaper;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use description::Layout;
+
 use crate::input::{self, Input};
 use crate::suggest::{self, fold};
 use crate::{Provenance, Spec, Traffic, read_text};
@@ -29,9 +31,10 @@ pub(crate) fn shipped(name: &str) -> Option<&'static str> {
     SHIPPED.iter().find(|(known, _)| !is_path && fold(known) == fold(name)).map(|&(_, text)| text)
 }
 
-pub(crate) fn open(name: &str, spec: &Spec) -> Result<Traffic, Invalid> {
+pub(crate) fn open(name: &str, layout: Option<Layout>, spec: &Spec) -> Result<Traffic, Invalid> {
     let (text, sha256) = load(name)?;
-    let description = Description::parse(&text, name)?;
+    let mut description = Description::parse(&text, name)?;
+    description.placement.layout = layout.unwrap_or(description.placement.layout);
     let (placement, mesh) = (&description.placement, spec.mesh.unwrap_or(Mesh::PAPER));
     let stages = graph::stages(&description.shape);
     let replicas = floorplan::replicas(placement, &stages, mesh).ok_or_else(|| {
@@ -70,9 +73,10 @@ pub(crate) fn open(name: &str, spec: &Spec) -> Result<Traffic, Invalid> {
     let provenance = Provenance {
         kind: "model".into(),
         description: format!(
-            "{}, {} replicas x {} contexts, capped at {rate} packets/router/cycle ({} a cycle)",
+            "{}, {} {} replicas x {} contexts, capped at {rate} packets/router/cycle ({} a cycle)",
             description.name,
             placement.replicas,
+            if placement.layout == Layout::Tiled { "tiled" } else { "scattered" },
             placement.contexts,
             shaper.cap()
         ),

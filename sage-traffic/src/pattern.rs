@@ -1,9 +1,10 @@
 //! The text of `--pattern`: a name, then any options after a colon.
 
 use crate::limits::{FLIT_BYTES, TRANSFER_BYTES};
+use crate::model::{self, Layout};
+use crate::parse_count;
 use crate::suggest::{self, fold, quoted};
 use crate::synthetic::Rule;
-use crate::{model, parse_count};
 use sage_core::Invalid;
 use sage_core::geometry::Coord;
 use std::path::{Path, PathBuf};
@@ -35,8 +36,8 @@ pub(crate) enum Pattern {
         chunk: u64,
     },
     Table(PathBuf),
-    /// A shipped model's name, or a file.
-    Model(String),
+    /// A shipped model's name or a file, and any layout that replaces its own.
+    Model(String, Option<Layout>),
 }
 
 impl FromStr for Pattern {
@@ -71,8 +72,13 @@ impl FromStr for Pattern {
             }
             "table" | "model" if options.is_empty() => Err(error(&format!("names no file; write {name}:FILE"))),
             "table" => Ok(Self::Table(options.into())),
-            "model" => Ok(Self::Model(options.into())),
-            _ if model::shipped(name).is_some() => plain(Self::Model(name.into())),
+            "model" => Ok(Self::Model(options.into(), None)),
+            _ if model::shipped(name).is_some() => match options {
+"" => Ok(Self::Model(name.into(), None)),
+"tiled" => Ok(Self::Model(name.into(), Some(Layout::Tiled))),
+"scattered" => Ok(Self::Model(name.into(), Some(Layout::Scattered))),
+_ => Err(error(&format!("has an unknown layout; {}", suggest::remedy(options, &["tiled", "scattered"])))),
+},
             _ => Err(error(&format!("is unknown; {}", suggest::remedy(name, &NAMES)))),
         }
     }
@@ -99,7 +105,7 @@ fn hotspot(options: &str) -> Option<Rule> {
 pub fn rebase_pattern(pattern: &str, folder: &Path) -> String {
     match pattern.parse() {
         Ok(Pattern::Table(file)) => format!("table:{}", folder.join(file).display()),
-        Ok(Pattern::Model(file)) if model::shipped(&file).is_none() => {
+        Ok(Pattern::Model(file, _)) if model::shipped(&file).is_none() => {
             format!("model:{}", folder.join(file).display())
         }
         _ => pattern.to_owned(),

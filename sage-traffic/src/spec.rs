@@ -90,6 +90,6 @@ pub fn open(spec: &Spec) -> Result<Traffic, Invalid> {
         Pattern::Random(rule) => synthetic::open(rule, spec),
         Pattern::Ring { chunk } => ring::open(chunk, spec),
         Pattern::Table(path) => noxim::open(&path, spec),
-        Pattern::Model(name) => model::open(&name, spec),
+        Pattern::Model(name, layout) => model::open(&name, layout, spec),
     }
 }

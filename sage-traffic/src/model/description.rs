@@ -52,7 +52,7 @@ pub(super) struct Placement {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Layout {
+pub(crate) enum Layout {
     /// Each replica has a rectangle, and each stage a patch beside the stage before.
     #[default]
     Tiled,

@@ -30,7 +30,8 @@ impl Tensor {
 pub(super) fn stages(shape: &Shape) -> Vec<Stage> {
     let Shape { tokens, width, mlp, outputs, .. } = *shape;
     let kv_width = width / shape.heads * shape.kv_heads.unwrap_or(shape.heads);
-    let [rows, columns] = shape.input.unwrap_or([0, 0]);
+    // A look-up receives no tensor. It is costed as a projection, or one router would send it all.
+    let [rows, columns] = shape.input.unwrap_or([tokens, width]);
     let activations = tokens * width;
     let mut stages = Vec::new();
     // Each output is given as how many stages ahead it goes, and its values.
@@ -42,7 +43,7 @@ pub(super) fn stages(shape: &Shape) -> Vec<Stage> {
     };
     // A block's input goes to its QKV stage, and to its projection for the residual sum.
     let into_block = [(1, activations), (3, activations)];
-    add(&[0], &[(1, rows * columns)]);
+    add(&[0], &[(1, shape.input.map_or(0, |_| rows * columns))]);
     add(&[rows, columns, width], &into_block);
     for block in 1..=shape.blocks {
         let qkv = width + 2 * kv_width;

@@ -128,5 +128,6 @@ pub(super) fn comment(line: &str) -> Option<&str> {
             rest.starts_with("##") && rest.trim_start_matches('#').starts_with([',', ';']);
         return (!too_narrow && !failed.iter().any(|word| rest.starts_with(word))).then_some(rest);
     }
-    line.strip_prefix('%').or_else(|| line.strip_prefix("//"))
+    // The last is the fence around a table that was pasted from Markdown.
+    ["%", "//", "```"].iter().find_map(|mark| line.strip_prefix(mark))
 }

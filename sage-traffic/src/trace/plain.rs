@@ -81,7 +81,7 @@ impl Plain {
         let mut notes = Vec::new();
         let unit = match (&spec.time_unit, table.heading(TIME).and_then(unit_in)) {
             (Some(unit), _) => TimeUnit::parse(unit)?,
-            (None, Some("cycles")) => TimeUnit::CYCLES,
+            (None, Some("cycles")) => TimeUnit::Cycles,
             (None, Some("ticks")) => {
                 return error(
                     "counts ticks, not cycles; give the ticks in a cycle, as in --time-unit ticks:500",
@@ -89,7 +89,7 @@ impl Plain {
             }
             (None, Some("") | None) => {
                 notes.push("times are taken as cycles; --time-unit sets another unit".into());
-                TimeUnit::CYCLES
+                TimeUnit::Cycles
             }
             (None, Some(unit)) => {
                 notes.push(format!(
@@ -122,7 +122,7 @@ impl Plain {
     }
 
     fn cycle(&self) -> Result<u64, Invalid> {
-        if self.unit == TimeUnit::CYCLES {
+        if self.unit == TimeUnit::Cycles {
             return self.table.whole(TIME).map_err(|error| match self.table.decimal(TIME) {
                 Ok(_) => {
                     Invalid::new(error.place(), format!("{}, or give --time-unit", error.message()))

@@ -6,16 +6,17 @@ use sage_core::Invalid;
 
 const UNITS: [&str; 7] = ["cycles", "ticks:N", "ps", "ns", "us", "ms", "s"];
 
-/// A time is worth `factor / divisor` cycles.
+/// What one unit of a time column is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct TimeUnit {
-    factor: Decimal,
-    divisor: u64,
+pub(super) enum TimeUnit {
+    Cycles,
+    /// This many to a cycle.
+    Ticks(u64),
+    /// A unit of real time, worth this many cycles.
+    Timed(Decimal),
 }
 
 impl TimeUnit {
-    pub(super) const CYCLES: Self = Self { factor: Decimal::new(1, 0), divisor: 1 };
-
     /// Reads `cycles`, `ticks:500` (ticks a cycle), or `ns` with an optional clock, as `ns@2GHz`.
     pub(super) fn parse(text: &str) -> Result<Self, Invalid> {
         let error =
@@ -23,25 +24,30 @@ impl TimeUnit {
         let (unit, option) =
             text.split_once([':', '@']).map_or((text, None), |(u, o)| (u, Some(o)));
         match (fold(unit).as_str(), option) {
-            ("cycle" | "cycles", None) => Ok(Self::CYCLES),
+            ("cycle" | "cycles", None) => Ok(Self::Cycles),
             ("tick" | "ticks", option) => {
                 let divisor = option.and_then(|n| n.trim().parse().ok()).filter(|&n| n > 0);
                 let remedy = "needs the ticks in a cycle; write ticks:500 for gem5 at 2 GHz";
-                Ok(Self { divisor: divisor.ok_or_else(|| error(remedy.into()))?, ..Self::CYCLES })
+                divisor.map(Self::Ticks).ok_or_else(|| error(remedy.into()))
             }
             (unit, clock) => {
                 let unknown = || error(format!("is unknown; {}", suggest::remedy(unit, &UNITS)));
                 let seconds = Decimal::new(1, power_of(unit).ok_or_else(unknown)?);
                 let factor = hertz(clock.unwrap_or("1GHz")).and_then(|hertz| hertz.times(seconds));
                 let remedy = "has no clock that can be read; write it like ns@1.2GHz or ps@800MHz";
-                Ok(Self { factor: factor.ok_or_else(|| error(remedy.into()))?, divisor: 1 })
+                factor.map(Self::Timed).ok_or_else(|| error(remedy.into()))
             }
         }
     }
 
     /// The cycle in which `time` falls, if it can be counted.
     pub(super) fn cycle(self, time: Decimal) -> Option<u64> {
-        Some(time.times(self.factor)?.divided(self.divisor)?.0)
+        let (cycle, _) = match self {
+            Self::Cycles => time.divided(1)?,
+            Self::Ticks(ticks) => time.divided(ticks)?,
+            Self::Timed(cycles) => time.times(cycles)?.divided(1)?,
+        };
+        Some(cycle)
     }
 }
 

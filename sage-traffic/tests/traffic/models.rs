@@ -33,12 +33,12 @@ fn the_cap_only_delays_and_the_seed_changes_nothing() {
 #[test]
 fn tiled_replicas_keep_to_their_rectangles_and_scattered_ones_do_not() {
     let tile = |id: u32| (id % 100 / 25, [33, 66, 100].iter().position(|&end| id / 100 < end));
-    let tiles = |text: &str| {
-        let packets = rows(&pattern(&in_file("model", file(text).path()), "", 0.009, 100_000));
+    let tiles = |name: &str| {
+        let packets = rows(&pattern(name, "", 0.009, 100_000));
         packets.iter().map(|row| (tile(row.1), tile(row.2))).collect::<BTreeSet<_>>().len()
     };
-    assert_eq!(tiles(DEIT), 12);
-    assert_eq!(tiles(&DEIT.replace("tiled", "scattered")), 144);
+    assert_eq!((tiles("deit-s"), tiles("deit-s:scattered")), (12, 144));
+    assert_eq!(tiles(&in_file("model", file(DEIT.replace("tiled", "scattered")).path())), 144);
 }
 
 #[test]

@@ -20,6 +20,7 @@ fn the_usual_forms_give_the_clean_files_packets() {
         clean.replace(',', ";").replace("\n9;", "\n9,0;"),
         clean.replace("cycle,src,dst", "Time (ns), Src ID ,DESTINATION,,"),
         clean.replace("\n4,", "\n\u{feff}cycle,src,dst\n# second file\n4.0e+00,"),
+        format!("```csv\n{clean}```\n"),
         format!("# {}", clean.replace(',', " ")),
         format!("sep=,\nEach cycle src and dst of run 3\n{clean}"),
         each_line(|line| format!("\"{}\"", line.replace(',', "\",\""))),
@@ -94,6 +95,7 @@ fn sizes_units_and_coordinates_are_honoured() {
     let spec = Spec { time_unit: Some("ticks:500".into()), ..trace(sized.path(), "") };
     assert_eq!(rows(&spec), [(1, 0, 1), (1, 0, 1), (1, 0, 1), (2, 1, 2)]);
     assert_eq!(rows(&Spec { packets: Some(2), ..spec }).len(), 2);
+    assert_eq!(rows(&trace(file("time_ns,src,dst\n2.5,0,1\n").path(), "")), [(2, 0, 1)]);
     let by_place = file("time_us;src_x;src_y;dst_x;dst_y;flits\n0,25;1;0;0;2;2\n");
     assert_eq!(rows(&trace(by_place.path(), "5x3")), [(250, 1, 10); 2]);
     assert_eq!(rows(&trace(fixture("long-silence.csv"), "4x4"))[1].0, 5_000_000_000);

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 
 /// Takes finished originals, in no set order. The first argument is the calling thread, counted
 /// from 0; calls with different ones may overlap.
-pub type Sink<'a> = dyn Fn(usize, &[Record]) + Sync + 'a;
+pub type Sink<'a> = dyn Fn(usize, &[Record]) + Send + Sync + 'a;
 
 /// A window with fewer grants than this is over before another thread could have helped.
 const WORTH_SHARING: u64 = 1000;

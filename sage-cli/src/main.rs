@@ -1,0 +1,59 @@
+//! The `sage` command: arguments in, tables out.
+
+mod plan;
+mod print;
+mod run;
+
+use clap::{CommandFactory, Parser};
+use sage_lab::Failure;
+use std::process::ExitCode;
+use std::time::Duration;
+
+/// What bit errors cost an AI chip's network, and how best to recover.
+#[derive(Parser)]
+#[command(name = "sage", version)]
+enum Command {
+    /// Simulate one scenario; with no arguments, the paper's headline set-up, shortened
+    Run(run::Args),
+    /// Write the trace-locked checkpoint plan of a scenario to the file that --out names
+    Plan(plan::Args),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn dispatch(command: Command) -> Result<(), Failure> {
+    match command {
+        Command::Run(args) => run::main(&args),
+        Command::Plan(args) => plan::main(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "sage", &mut script);
+            print::text(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+/// Gives the work a moment to remove its unfinished files, then leaves whether it has or not.
+fn on_interrupt() {
+    sage_lab::interrupt();
+    std::thread::sleep(Duration::from_secs(1));
+    eprintln!("error: {}", Failure::Interrupted);
+    std::process::exit(Failure::Interrupted.exit_code().into());
+}
+
+fn main() -> ExitCode {
+    env_logger::Builder::from_env(env_logger::Env::new().default_filter_or("warn")).init();
+    let command = Command::parse();
+    // Without the handler a signal still ends the process, and no output is left looking whole.
+    ctrlc::set_handler(on_interrupt).ok();
+    match dispatch(command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            eprintln!("error: {failure}");
+            ExitCode::from(failure.exit_code())
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! `manifest.json`: what was run, by what, and whether it passed its gates.
+
+use crate::identity::sha256;
+use crate::{Gate, Scenario};
+use sage_core::Model;
+use sage_core::geometry::Port;
+use sage_traffic::Provenance;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::collections::BTreeMap;
+
+/// The version of `manifest.json`.
+pub(crate) const MANIFEST_FORMAT: u32 = 1;
+
+/// The originals that a run reports, by id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Window {
+    /// The first.
+    pub first: u64,
+    /// One past the last.
+    pub end: u64,
+    /// All the originals of the run.
+    pub total: u64,
+}
+
+/// SHA-256 hashes of what a result depends on.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Hashes {
+    /// SAGE's sources.
+    pub sources: String,
+    /// The program that ran, unless it could not be read.
+    pub executable: Option<String>,
+    /// Every original's cycle, source and destination.
+    pub traffic: String,
+    /// Every link's BER.
+    pub fault_map: String,
+    /// Every original's checkpoints.
+    pub plan: String,
+    /// The mesh, and the `network`, `classes`, `checker` and `recovery` tables.
+    pub network: String,
+}
+
+/// The record of one run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// The version of this record.
+    pub format: u32,
+    /// The version of SAGE.
+    pub version: String,
+    /// The command line.
+    pub command: Vec<String>,
+    /// Every key, with defaults filled in, less those that only say how to run and where to write.
+    pub scenario: Scenario,
+    /// Where the traffic came from.
+    pub traffic: Provenance,
+    /// The reported originals.
+    pub window: Window,
+    /// What the result depends on.
+    pub hashes: Hashes,
+    /// The checks made.
+    pub gates: Vec<Gate>,
+    /// By name: the SHA-256 of each other file of the run.
+    pub files: BTreeMap<String, String>,
+}
+
+impl Hashes {
+    pub(crate) fn new(model: &Model, traffic: String, plan: String) -> Self {
+        let mut fault_map = Sha256::new_with_prefix(model.mesh().to_string());
+        for at in model.mesh().coords() {
+            for ber in Port::SIDES.into_iter().filter_map(|port| model.faults.link_ber(at, port)) {
+                fault_map.update(ber.to_le_bytes());
+            }
+        }
+        let tables = (
+            model.mesh().to_string(),
+            &model.network,
+            &model.classes,
+            &model.checker,
+            &model.recovery,
+        );
+        Self {
+            sources: crate::identity::sources().to_owned(),
+            executable: crate::identity::executable().map(str::to_owned),
+            traffic,
+            fault_map: format!("{:x}", fault_map.finalize()),
+            plan,
+            network: sha256(&serde_json::to_vec(&tables).expect("plain data")),
+        }
+    }
+}
+
+impl Manifest {
+    /// The gates that failed, as one message; `None` if all passed.
+    pub fn failures(&self) -> Option<String> {
+        let failed = self.gates.iter().filter(|gate| !gate.passed);
+        let lines: String =
+            failed.map(|g| format!("\n  {}/{}: {}", g.group, g.name, g.evidence)).collect();
+        (!lines.is_empty()).then(|| format!("the run failed its gates, and has no result:{lines}"))
+    }
+}

@@ -1,0 +1,154 @@
+//! One thread's sums.
+
+use super::histogram::Histogram;
+use super::maps::Maps;
+use super::timeline::Timeline;
+use crate::Window;
+use crate::identity::SetDigest;
+use sage_core::agents::Record;
+use sage_core::{Cycle, Model};
+
+/// Quality is summed in units of one over this.
+pub(super) const QUALITY_SCALE: f64 = (1u64 << 62) as f64;
+
+/// The first and last of some cycles.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span {
+    pub(super) first: Cycle,
+    pub(super) last: Cycle,
+}
+
+impl Span {
+    const EMPTY: Span = Span { first: Cycle(u64::MAX), last: Cycle(0) };
+
+    #[inline]
+    fn cover(&mut self, first: Cycle, last: Cycle) {
+        *self = Span { first: self.first.min(first), last: self.last.max(last) };
+    }
+}
+
+/// Sums over the reported originals.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sums {
+    pub(super) originals: u64,
+    pub(super) dropped: u64,
+    pub(super) quality: u128,
+    pub(super) latency: u128,
+    pub(super) source_queue: u128,
+    pub(super) replay_hops: u64,
+    pub(super) wasted_hops: u64,
+    pub(super) ctrl_hops: u64,
+    pub(super) planned_segments: u64,
+    pub(super) reached_checks: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Tally {
+    pub(super) sums: Sums,
+    pub(super) latencies: Histogram,
+    pub(super) maps: Maps,
+    /// When the reported originals were generated.
+    pub(super) reported: Span,
+    // The rest cover the whole run.
+    pub(super) timeline: Timeline,
+    pub(super) generated: Span,
+    pub(super) last_injection: Cycle,
+    pub(super) last_outcome: Cycle,
+    pub(crate) flit_hops: u64,
+    pub(crate) checks: u64,
+    /// Originals that were faster than an empty network allows.
+    pub(crate) too_fast: u64,
+    pub(crate) identities: SetDigest,
+    pub(crate) plans: SetDigest,
+}
+
+impl Tally {
+    pub(crate) fn new(model: &Model) -> Self {
+        Self {
+            sums: Sums::default(),
+            latencies: Histogram::default(),
+            maps: Maps::new(model.mesh()),
+            reported: Span::EMPTY,
+            timeline: Timeline::default(),
+            generated: Span::EMPTY,
+            last_injection: Cycle(0),
+            last_outcome: Cycle(0),
+            flit_hops: 0,
+            checks: 0,
+            too_fast: 0,
+            identities: SetDigest::default(),
+            plans: SetDigest::default(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, model: &Model, window: Window, record: &Record) {
+        let Record { transaction: original, injected, terminated } = record;
+        let (id, generated) = (original.id(), original.packet().cycle);
+        let ctrl_hops = original.ctrl_hops(model);
+        self.timeline.add(generated, *terminated);
+        self.generated.cover(generated, generated);
+        self.last_injection = self.last_injection.max(*injected);
+        self.last_outcome = self.last_outcome.max(*terminated);
+        self.flit_hops += original.data_hops() + ctrl_hops;
+        self.checks += original.reached_checks();
+        self.too_fast += u64::from(*terminated - *injected < original.unloaded_latency(model));
+        self.identities.add_packet(id, original.packet());
+        self.plans.add_plan(id, original.plan(), original.route().hops());
+        if !(window.first..window.end).contains(&id.0) {
+            return;
+        }
+        let sums = &mut self.sums;
+        sums.originals += 1;
+        sums.dropped += u64::from(original.is_dropped());
+        sums.quality += u128::from((original.quality(model) * QUALITY_SCALE) as u64);
+        sums.latency += u128::from(*terminated - generated);
+        sums.source_queue += u128::from(*injected - generated);
+        sums.replay_hops += original.replay_hops();
+        sums.wasted_hops += original.wasted_hops();
+        sums.ctrl_hops += ctrl_hops;
+        sums.planned_segments += original.planned_segments(model);
+        sums.reached_checks += original.reached_checks();
+        self.latencies.add(*terminated - generated, 1);
+        self.maps.add(model, original);
+        self.reported.cover(generated, generated);
+    }
+
+    pub(crate) fn merge(mut self, other: Tally) -> Tally {
+        let (sums, more) = (&mut self.sums, &other.sums);
+        sums.originals += more.originals;
+        sums.dropped += more.dropped;
+        sums.quality += more.quality;
+        sums.latency += more.latency;
+        sums.source_queue += more.source_queue;
+        sums.replay_hops += more.replay_hops;
+        sums.wasted_hops += more.wasted_hops;
+        sums.ctrl_hops += more.ctrl_hops;
+        sums.planned_segments += more.planned_segments;
+        sums.reached_checks += more.reached_checks;
+        other.latencies.counts().for_each(|(latency, count)| self.latencies.add(latency, count));
+        self.maps.merge(&other.maps);
+        self.reported.cover(other.reported.first, other.reported.last);
+        self.timeline.merge(other.timeline);
+        self.generated.cover(other.generated.first, other.generated.last);
+        self.last_injection = self.last_injection.max(other.last_injection);
+        self.last_outcome = self.last_outcome.max(other.last_outcome);
+        self.flit_hops += other.flit_hops;
+        self.checks += other.checks;
+        self.too_fast += other.too_fast;
+        self.identities.merge(other.identities);
+        self.plans.merge(other.plans);
+        self
+    }
+
+    /// Ends the counting. The timeline and the maps can be read only after this.
+    pub(crate) fn close(&mut self) {
+        self.timeline.merge(Timeline::default());
+        self.maps.accumulate();
+    }
+
+    /// The cycles in which the reported originals were generated.
+    pub(super) fn reported_cycles(&self) -> f64 {
+        (self.reported.last - self.reported.first + 1) as f64
+    }
+}

@@ -1,0 +1,62 @@
+//! Progress on stderr, and the user's wish to stop.
+
+use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+/// Whether to show progress.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// A bar on a terminal; elsewhere, a line every half minute.
+    Shown,
+    /// Nothing.
+    Hidden,
+}
+
+const SECONDS_BETWEEN_LINES: u64 = 30;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Makes every run of this process stop soon and write nothing. Safe in a signal handler.
+pub fn interrupt() {
+    INTERRUPTED.store(true, Relaxed);
+}
+
+pub(crate) fn is_interrupted() -> bool {
+    INTERRUPTED.load(Relaxed)
+}
+
+/// A count of originals on its way to a total.
+#[derive(Debug)]
+pub(crate) struct Meter {
+    bar: Option<ProgressBar>,
+    lines: AtomicU64,
+}
+
+impl Meter {
+    pub(crate) fn new(progress: Progress, total: u64) -> Self {
+        let bar = (progress == Progress::Shown).then(|| {
+            let template = "{wide_bar} {human_pos}/{human_len} originals, {eta} left";
+            let style = ProgressStyle::with_template(template).expect("the template is fixed");
+            ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::stderr())
+                .with_style(style)
+        });
+        Self { bar, lines: AtomicU64::new(0) }
+    }
+
+    pub(crate) fn add(&self, originals: u64) {
+        let Some(bar) = &self.bar else { return };
+        bar.inc(originals);
+        let due = bar.elapsed().as_secs() / SECONDS_BETWEEN_LINES;
+        if due > self.lines.load(Relaxed) && self.lines.swap(due, Relaxed) < due && bar.is_hidden()
+        {
+            let (done, total) = (bar.position().max(1), bar.length().unwrap_or(0));
+            let left = bar.elapsed().mul_f64(total.saturating_sub(done) as f64 / done as f64);
+            let (done, total, left) = (HumanCount(done), HumanCount(total), HumanDuration(left));
+            eprintln!("{done}/{total} originals, about {left} left");
+        }
+    }
+
+    pub(crate) fn clear(&self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

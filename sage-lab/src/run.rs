@@ -1,0 +1,140 @@
+//! One run: jobs for an engine, then gates, figures and files.
+
+use crate::gates::{Evidence, Probe, judge};
+use crate::manifest::MANIFEST_FORMAT;
+use crate::metrics::Collector;
+use crate::output::{self, PacketsCsv};
+use crate::progress::{Meter, is_interrupted};
+use crate::source::{Offered, Source};
+use crate::{
+    Detail, Engine, Failure, Hashes, Manifest, Outcome, Progress, Scenario, Setup, Summary, Window,
+};
+use sage_core::agents::Original;
+use sage_core::audit::Ending;
+use sage_core::{Invalid, Model};
+use sage_mesh::Sink;
+use sage_traffic::Provenance;
+use std::sync::{Arc, OnceLock};
+
+/// One simulation for an engine to carry out.
+#[non_exhaustive]
+pub struct Job {
+    /// The network and its rules.
+    pub model: Arc<Model>,
+    /// The traffic. Drop it before the run is concluded.
+    pub originals: Box<dyn Iterator<Item = Result<Original, Invalid>> + Send>,
+    /// Where finished originals go.
+    pub sink: Box<Sink<'static>>,
+    /// The most threads that may call the sink.
+    pub threads: usize,
+}
+
+/// A run whose jobs are with an engine.
+#[derive(Debug)]
+pub struct Run {
+    scenario: Scenario,
+    model: Arc<Model>,
+    window: Window,
+    provenance: Provenance,
+    offered: Arc<OnceLock<Offered>>,
+    collector: Arc<Collector>,
+    probes: Vec<Probe>,
+}
+
+/// Runs `scenario` on the engine that it names, and writes its files if it has a folder.
+pub fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome, Failure> {
+    match scenario.engine {
+        Engine::Gem5 => crate::gem5::execute(scenario, progress),
+        Engine::Mesh => {
+            let (run, jobs) = Run::start(scenario, progress)?;
+            let simulate =
+                |job: Job| sage_mesh::simulate(job.model, job.originals, job.threads, &job.sink);
+            let endings: Result<Vec<_>, _> = jobs.into_iter().map(simulate).collect();
+            if is_interrupted() {
+                return Err(Failure::Interrupted);
+            }
+            run.conclude(&endings?)
+        }
+    }
+}
+
+/// Refuses output keys that cannot be obeyed.
+pub(crate) fn check_output(scenario: &Scenario) -> Result<(), Invalid> {
+    match &scenario.out {
+        Some(folder) => output::check_writable(folder),
+        None if scenario.packets_csv => {
+            log::warn!("packets.csv is written only with --out DIR");
+            Ok(())
+        }
+        None => Ok(()),
+    }
+}
+
+impl Run {
+    /// Checks `scenario` and gives its jobs: first the run itself, then the gates' small probes.
+    pub fn start(scenario: &Scenario, progress: Progress) -> Result<(Run, Vec<Job>), Invalid> {
+        let setup = Setup::new(scenario)?;
+        let threads = setup.threads();
+        let Setup { scenario, model, traffic, plans, window } = setup;
+        check_output(&scenario)?;
+        log::info!("{} on {}: {}", model.policy, model.mesh(), traffic.provenance().description);
+        log::debug!("{scenario:?}");
+        let folder = scenario.out.as_deref().filter(|_| scenario.packets_csv);
+        let csv = folder.map(PacketsCsv::create).transpose()?;
+        let meter = Meter::new(progress, window.total);
+        let collector = Arc::new(Collector::new(model.clone(), window, threads, csv, meter));
+        let provenance = traffic.provenance().clone();
+        let (source, offered) = Source::new(model.clone(), traffic, plans);
+        let sink = collector.clone();
+        let main = Job {
+            model: model.clone(),
+            originals: Box::new(source),
+            sink: Box::new(move |thread, records| sink.absorb(thread, records)),
+            threads,
+        };
+        let (probes, mut jobs): (Vec<_>, Vec<_>) = Probe::all(&model).unzip();
+        jobs.insert(0, main);
+        Ok((Run { scenario, model, window, provenance, offered, collector, probes }, jobs))
+    }
+
+    /// Judges the run by the `endings` of its jobs, in their order, and writes its files.
+    pub fn conclude(self, endings: &[Ending]) -> Result<Outcome, Failure> {
+        let Self { mut scenario, model, window, provenance, offered, collector, probes } = self;
+        let (Some(offered), true) = (offered.get(), endings.len() == probes.len() + 1) else {
+            return Err(Failure::Failed("the engine did not finish every job".to_owned()));
+        };
+        let ((mut tally, roll, csv), ending) = (collector.finish(), &endings[0]);
+        tally.close();
+        let (expected, cap) = (window.total, provenance.cap);
+        let mut gates =
+            judge(&model, &Evidence { expected, cap, offered, ending, tally: &tally, roll: &roll });
+        gates.extend(probes.iter().zip(&endings[1..]).map(|(probe, ending)| probe.judge(ending)));
+
+        let folder = scenario.out.take();
+        (scenario.threads, scenario.json, scenario.packets_csv) = (None, false, false);
+        let notes = provenance.notes.iter().cloned().chain(crate::envelope::note(&model)).collect();
+        let manifest = Manifest {
+            format: MANIFEST_FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            command: std::env::args_os().map(|arg| arg.to_string_lossy().into_owned()).collect(),
+            scenario,
+            traffic: provenance,
+            window,
+            hashes: Hashes::new(&model, offered.sha256.clone(), tally.plans.hex()),
+            gates,
+            files: Default::default(),
+        };
+        if let Some(message) = manifest.failures() {
+            folder.map(|folder| output::write_failed(&folder, &manifest)).transpose()?;
+            return Err(Failure::Failed(message));
+        }
+        let summary = Summary::new(&model, &tally, &ending.audit, notes);
+        let detail = Detail::new(&model, &tally, offered.intervals.clone());
+        let mut outcome = Outcome { summary, detail, manifest };
+        if let Some(folder) = folder {
+            outcome.write(&folder, csv)?;
+            log::info!("wrote {}", folder.display());
+        }
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,154 @@
+//! A scenario: every choice that a run depends on.
+
+mod file;
+mod keys;
+mod values;
+
+use sage_core::checker::CheckerConfig;
+use sage_core::classes::Classes;
+use sage_core::controller::ControllerConfig;
+use sage_core::geometry::{Coord, Mesh};
+use sage_core::network::NetworkConfig;
+use sage_core::recovery::RecoveryConfig;
+use sage_core::{Invalid, Policy};
+use sage_traffic::Place;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// The version of scenario files.
+const SCENARIO_FORMAT: u32 = 1;
+
+/// What moves the flits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// The built-in cycle-accurate engine.
+    #[default]
+    Mesh,
+    /// Garnet, in the binary that `SAGE_GEM5` names.
+    Gem5,
+}
+
+/// The keys of a scenario file. `docs/scenarios.md` describes each; the defaults are the paper's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// The version of the file.
+    pub format: u32,
+    /// Where checkpoints go.
+    #[serde(with = "values::text")]
+    pub policy: Policy,
+    /// What moves the flits.
+    pub engine: Engine,
+    /// The mesh; if unset, 100x100 or what the trace needs.
+    #[serde(with = "values::size")]
+    pub mesh: Option<Mesh>,
+    /// The base BER, per bit per link.
+    pub ber: f64,
+    /// The routers of a region; if unset, a tenth of each side.
+    #[serde(with = "values::size")]
+    pub region: Option<Mesh>,
+    /// The hot regions; if unset, the paper's, or none when there is a `ber_map`.
+    #[serde(with = "values::hot")]
+    pub hot: Option<Vec<Coord>>,
+    /// A hot region's BER over the base BER.
+    pub hot_factor: f64,
+    /// A file of BERs, by region or by link, that replace the others.
+    pub ber_map: Option<PathBuf>,
+    /// Generated traffic, in packets per router per cycle.
+    pub rate: Option<f64>,
+    /// Its pattern.
+    pub pattern: Option<String>,
+    /// All originals.
+    #[serde(with = "values::count")]
+    pub packets: Option<u64>,
+    /// The first originals, which the summary leaves out.
+    #[serde(with = "values::count")]
+    pub warmup: Option<u64>,
+    /// The originals after those that it reports; if unset, all the rest.
+    #[serde(with = "values::count")]
+    pub cohort: Option<u64>,
+    /// A trace, in place of generated traffic.
+    pub trace: Option<PathBuf>,
+    /// Where a small trace goes on a larger mesh.
+    pub place: Place,
+    /// The columns of a trace with no header.
+    pub columns: Option<String>,
+    /// The unit of a trace's times.
+    pub time_unit: Option<String>,
+    /// A plan file to follow, in place of planning.
+    pub plan: Option<PathBuf>,
+    /// What keys every random draw.
+    pub seed: u64,
+    /// Threads to use; if unset, one for each core. Results do not depend on it.
+    pub threads: Option<usize>,
+    /// The folder for the results.
+    pub out: Option<PathBuf>,
+    /// Whether to write `packets.csv` there.
+    pub packets_csv: bool,
+    /// Whether to print the summary as JSON, in place of the table.
+    pub json: bool,
+    /// Routers, links and VCs.
+    pub network: NetworkConfig,
+    /// The flit's classes.
+    pub classes: Classes,
+    /// The checker's timing.
+    pub checker: CheckerConfig,
+    /// The recovery protocol.
+    pub recovery: RecoveryConfig,
+    /// The geographic controller.
+    pub controller: ControllerConfig,
+    /// By key: the flag, or the file and line, that set it.
+    #[serde(skip)]
+    origins: BTreeMap<String, String>,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            format: SCENARIO_FORMAT,
+            policy: Policy::default(),
+            engine: Engine::default(),
+            mesh: None,
+            ber: 3e-5,
+            region: None,
+            hot: None,
+            hot_factor: 100.0,
+            ber_map: None,
+            rate: None,
+            pattern: None,
+            packets: None,
+            warmup: None,
+            cohort: None,
+            trace: None,
+            place: Place::default(),
+            columns: None,
+            time_unit: None,
+            plan: None,
+            seed: 1,
+            threads: None,
+            out: None,
+            packets_csv: false,
+            json: false,
+            network: NetworkConfig::default(),
+            classes: Classes::default(),
+            checker: CheckerConfig::default(),
+            recovery: RecoveryConfig::default(),
+            controller: ControllerConfig::default(),
+            origins: BTreeMap::new(),
+        }
+    }
+}
+
+impl Scenario {
+    /// Makes an error about a key name the flag, or the file and line, that set it.
+    pub(crate) fn locate(&self, error: Invalid) -> Invalid {
+        match self.origins.get(error.place().trim_start_matches('-').replace('-', "_").as_str()) {
+            Some(origin) => Invalid::new(origin, error.message()),
+            None => error,
+        }
+    }
+}

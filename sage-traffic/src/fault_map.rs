@@ -81,6 +81,7 @@ pub fn read_fault_map(path: &Path, regions: &Regions) -> Result<Vec<FaultEntry>,
     if entries.is_empty() {
         return Err(Invalid::new(input.name(), "has a header but no rows; add a region or a link"));
     }
+    table.log_remarks();
     Ok(entries)
 }
 

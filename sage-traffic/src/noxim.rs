@@ -20,14 +20,14 @@ pub(crate) fn open(path: &Path, spec: &Spec) -> Result<Traffic, Invalid> {
     let mut flows = flow::read(lines, spec.mesh, rate)?;
     flows.sort_by_key(|flow| flow.src);
 
-    let mut notes =
+    let notes =
         vec!["each Noxim packet is one original, and windows count from cycle 0".to_owned()];
     let mut total = spec.total();
     if !flows.iter().any(|flow| flow.sustains(total)) {
         // How much the flows send before they stop is a matter of luck, so it has to be counted.
         total = packets(&flows, spec.seed).take(total as usize).count() as u64;
-        if total < spec.total() {
-            notes.push(format!("every flow has stopped after {total} originals"));
+        if (1..spec.total()).contains(&total) {
+            log::warn!("{}: every flow has stopped after {total} originals", input.name());
         }
     }
     if total == 0 {
@@ -36,9 +36,7 @@ pub(crate) fn open(path: &Path, spec: &Spec) -> Result<Traffic, Invalid> {
     }
     let highest = flows.iter().map(|flow| flow.src.max(flow.dst)).max().unwrap_or(0);
     let mesh = spec.mesh.unwrap_or_else(|| place::square_for(highest));
-    if spec.mesh.is_none() {
-        notes.push(format!("{mesh} is the smallest square with every node; --mesh sets another"));
-    }
+
     let provenance = Provenance {
         kind: "noxim-table".into(),
         description: format!(

@@ -28,21 +28,23 @@ pub(crate) fn open(path: &Path, spec: &Spec) -> Result<Traffic, Invalid> {
     let mut reader = reader::open(&input, spec)?;
     let format = reader.format();
     let survey = Survey::take(reader.as_mut(), input.name())?;
-    let mut notes = reader.notes();
-    let layout = Layout::new(format.nodes, &survey, spec, input.name(), &mut notes)?;
+    let mut notes = reader.finish();
+    let layout = Layout::new(format.nodes, &survey, spec, input.name())?;
     let input_sha256 = Some(input.sha256()?);
 
     let mut reader = reader::open(&input, spec)?;
     let mut transfers: Transfers = Box::new(std::iter::from_fn(move || reader.next().transpose()));
     if !survey.sorted {
-        notes.push("the file is not in time order; it was sorted, with ties kept in order".into());
+        log::info!("{}: sorting by cycle", input.name());
         transfers = sort::by_cycle(transfers, sort::IN_MEMORY)?;
     }
     if spec.rate.is_some() {
-        notes.push("the rate is not used: a trace brings its own times".into());
+        log::warn!("the rate is not used: a trace brings its own times");
     }
     let total = spec.packets.map_or(survey.originals, |packets| packets.min(survey.originals));
-    if spec.packets.is_some_and(|packets| packets != survey.originals) {
+    if spec.packets > Some(total) {
+        log::warn!("{}: has only {total} originals", input.name());
+    } else if total < survey.originals {
         notes.push(format!("{total} of the trace's {} originals are used", survey.originals));
     }
 

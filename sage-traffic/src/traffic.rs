@@ -21,7 +21,8 @@ pub struct Provenance {
     pub rate: Option<f64>,
     /// The most originals in one cycle, if the traffic is shaped.
     pub cap: Option<u64>,
-    /// What a reader of the results should know about this traffic.
+    /// What a reader of the results should know about this traffic. Remarks on how a file was
+    /// saved go to the log instead, so that every form of one file gives the same results.
     pub notes: Vec<String>,
 }
 

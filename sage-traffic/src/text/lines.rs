@@ -55,7 +55,7 @@ impl Lines {
         self.read.1.is_none()
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.name
     }
 

@@ -19,7 +19,7 @@ pub(crate) struct Table {
     cells: Cells,
     /// The cells that a row may have.
     width: usize,
-    notes: Vec<String>,
+    remarks: Vec<String>,
 }
 
 impl Table {
@@ -50,18 +50,24 @@ impl Table {
         }
         let Start { header, delimiter, width, .. } =
             start.map_err(|(_, problem)| lines.error(format!("{problem}; {}", schema.remedy)))?;
-        let mut notes = Vec::new();
+        let mut remarks = Vec::new();
         let ignored: Vec<&str> = header.ignored().collect();
         if columns.is_none() && !ignored.is_empty() {
-            notes.push(format!("these columns are not used: {}", ignored.join(", ")));
+            remarks.push(format!("these columns are not used: {}", ignored.join(", ")));
         }
-        if columns.is_some() && preview[..skipped].iter().any(|line| comment(line).is_none()) {
-            notes.push(format!("the text down to line {} is not used", lines.number()));
+        // A title is passed over in silence, unless it could be a row or a header.
+        let doubtful = |line: &String| {
+            let numbers = |cells: Cells| (0..cells.len()).filter(|&at| cells.is_number(at)).count();
+            comment(line).is_none()
+                && (columns.is_some() || Cells::readings(line).any(|cells| numbers(cells) > 1))
+        };
+        if preview[..skipped].iter().any(doubtful) {
+            remarks.push(format!("the text above line {} is not read as data", lines.number() + 1));
         }
         if width > header.headings.len() {
-            notes.push(format!("only the first {} columns are used", header.headings.len()));
+            remarks.push(format!("only the first {} columns are used", header.headings.len()));
         }
-        Ok(Self { lines, schema, header, cells: Cells::new(delimiter), width, notes })
+        Ok(Self { lines, schema, header, cells: Cells::new(delimiter), width, remarks })
     }
 
     /// Moves to the next row of data, if there is one.
@@ -150,13 +156,12 @@ impl Table {
         &self.lines
     }
 
-    /// What was passed over or is in doubt, once every row has been read.
-    pub(crate) fn notes(&self) -> Vec<String> {
-        let unfinished = "the last line has no line ending, so the file may have been cut short";
-        self.notes
-            .iter()
-            .cloned()
-            .chain(self.lines.unfinished().then(|| unfinished.into()))
-            .collect()
+    /// Logs what was passed over or is in doubt, once every row has been read.
+    pub(crate) fn log_remarks(&self) {
+        let unfinished = "the last line has no line ending; check that the file was not cut short";
+        let remarks = self.remarks.iter().map(String::as_str);
+        for remark in remarks.chain(self.lines.unfinished().then_some(unfinished)) {
+            log::warn!("{}: {remark}", self.lines.name());
+        }
     }
 }

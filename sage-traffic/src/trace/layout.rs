@@ -29,7 +29,6 @@ impl Layout {
         survey: &Survey,
         spec: &Spec,
         name: &str,
-        notes: &mut Vec<String>,
     ) -> Result<Self, Invalid> {
         let grid = match nodes {
             Nodes::Ids => square_for(survey.highest),
@@ -57,13 +56,10 @@ impl Layout {
             Nodes::Coords => Shape::Grid { grid, pitch: PITCH },
             _ => Shape::Grid { grid, pitch: grid.width().into() },
         };
-        if spec.mesh.is_none() && matches!(nodes, Nodes::Ids) {
-            notes.push(format!(
-                "{mesh} is the smallest square with every node; --mesh sets another"
-            ));
-        }
         if spec.mesh.is_none() && spec.place == Place::Spread {
-            notes.push("there is no room to spread the trace; give a larger --mesh".into());
+            log::warn!(
+                "{name}: its own {mesh} mesh has no room to spread it; give a larger --mesh"
+            );
         }
         Ok(Self { mesh, place: spec.place, shape })
     }

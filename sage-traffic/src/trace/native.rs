@@ -141,7 +141,7 @@ impl Reader for Native {
         format!("{}, packet {}", self.name, self.packets)
     }
 
-    fn notes(&self) -> Vec<String> {
+    fn finish(&self) -> Vec<String> {
         Vec::new()
     }
 }

@@ -85,7 +85,7 @@ impl Reader for Netrace {
         format!("{}, packet {}", self.name, self.packets)
     }
 
-    fn notes(&self) -> Vec<String> {
+    fn finish(&self) -> Vec<String> {
         let dependencies = format!(
             "netrace dependencies are not honoured ({} in this trace): each packet is generated \
              at its recorded cycle",

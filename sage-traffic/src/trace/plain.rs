@@ -70,7 +70,8 @@ pub(super) struct Plain {
     by_id: bool,
     /// The size column, and the bytes in its unit.
     size: Option<(usize, u64)>,
-    notes: Vec<String>,
+    /// The unit of time, if it had to be assumed.
+    assumed: Option<String>,
     empty_rows: u64,
 }
 
@@ -78,7 +79,7 @@ impl Plain {
     pub(super) fn open(bytes: Bytes, name: &str, spec: &Spec) -> Result<Self, Invalid> {
         let table = Table::open(Lines::new(bytes, name), &SCHEMA, spec.columns.as_deref())?;
         let error = |problem: &str| Err(Invalid::new(name, problem));
-        let mut notes = Vec::new();
+        let mut assumed = None;
         let unit = match (&spec.time_unit, table.heading(TIME).and_then(unit_in)) {
             (Some(unit), _) => TimeUnit::parse(unit)?,
             (None, Some("cycles")) => TimeUnit::Cycles,
@@ -88,11 +89,11 @@ impl Plain {
                 );
             }
             (None, Some("") | None) => {
-                notes.push("times are taken as cycles; --time-unit sets another unit".into());
+                assumed = Some("times are taken as cycles; --time-unit sets another unit".into());
                 TimeUnit::Cycles
             }
             (None, Some(unit)) => {
-                notes.push(format!(
+                assumed = Some(format!(
                     "times are {unit} at 1 GHz; --time-unit {unit}@2GHz sets another clock"
                 ));
                 TimeUnit::parse(unit)?
@@ -110,7 +111,7 @@ impl Plain {
             (bytes, flits) => bytes.map(|_| (BYTES, 1)).or(flits.map(|_| (FLITS, FLIT_BYTES))),
         };
         let by_id = table.heading(SRC[0]).and(table.heading(DST[0])).is_some();
-        Ok(Self { table, mesh: spec.mesh, unit, by_id, size, notes, empty_rows: 0 })
+        Ok(Self { table, mesh: spec.mesh, unit, by_id, size, assumed, empty_rows: 0 })
     }
 
     fn node(&self, [id, x, y]: [usize; 3]) -> Result<u32, Invalid> {
@@ -162,9 +163,13 @@ impl Reader for Plain {
         self.table.lines().place()
     }
 
-    fn notes(&self) -> Vec<String> {
+    fn finish(&self) -> Vec<String> {
         let empty = (self.empty_rows > 0)
             .then(|| format!("rows of size 0, which send nothing: {}", self.empty_rows));
-        self.notes.iter().cloned().chain(self.table.notes()).chain(empty).collect()
+        self.table.log_remarks();
+        if let Some(assumed) = &self.assumed {
+            log::warn!("{}: {assumed}", self.table.lines().name());
+        }
+        Vec::from_iter(empty)
     }
 }

@@ -53,8 +53,8 @@ pub(super) trait Reader: Send {
     fn next(&mut self) -> Result<Option<Transfer>, Invalid>;
     /// The file and the line or record of the last transfer.
     fn place(&self) -> String;
-    /// What a reader of the results should know, once the pass is over.
-    fn notes(&self) -> Vec<String>;
+    /// Ends the first pass: logs any doubts, and gives the notes for the results.
+    fn finish(&self) -> Vec<String>;
 }
 
 pub(super) fn open(input: &Input, spec: &Spec) -> Result<Box<dyn Reader>, Invalid> {

@@ -120,7 +120,7 @@ impl Reader for TtNpe {
         self.events.place()
     }
 
-    fn notes(&self) -> Vec<String> {
+    fn finish(&self) -> Vec<String> {
         let mut notes = vec![
             "both Tenstorrent NoCs share the one mesh, and cycle 0 is the first transfer"
                 .to_owned(),

@@ -9,8 +9,12 @@ use std::path::Path;
 
 /// Writes `traffic`, none of which may have been taken, to `path`, whole or not at all. The file
 /// is in SAGE's format, or CSV if its name ends in `.csv`; a further `.gz`, `.bz2` or `.zst` packs
-/// it. `seen` is called with each packet written.
-pub fn write_trace(traffic: Traffic, path: &Path, seen: impl FnMut(Packet)) -> Result<(), Invalid> {
+/// it. `seen` is called with each packet, and may abandon the file with an error.
+pub fn write_trace(
+    traffic: Traffic,
+    path: &Path,
+    seen: impl FnMut(Packet) -> Result<(), Invalid>,
+) -> Result<(), Invalid> {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let (stem, packing) = name.rsplit_once('.').unwrap_or((&name, ""));
     let csv = packing == "csv" || ["gz", "bz2", "zst"].contains(&packing) && stem.ends_with(".csv");
@@ -56,11 +60,12 @@ fn encode<W: Write>(
     traffic: Traffic,
     csv: bool,
     out: W,
-    mut seen: impl FnMut(Packet),
+    mut seen: impl FnMut(Packet) -> Result<(), Invalid>,
 ) -> Result<W, Failure> {
     let (mesh, total, cap) = (traffic.mesh(), traffic.total(), traffic.provenance().cap);
-    let packets =
-        traffic.map(|packet| packet.inspect(|&packet| seen(packet)).map_err(Failure::Reading));
+    let packets = traffic.map(|packet| {
+        packet.and_then(|packet| seen(packet).map(|()| packet)).map_err(Failure::Reading)
+    });
     let mut out = BufWriter::with_capacity(1 << 16, out);
     if csv {
         writeln!(out, "cycle,src,dst")?;

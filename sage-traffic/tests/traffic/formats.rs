@@ -46,7 +46,7 @@ fn version_1_of_our_format_is_read_and_written_byte_for_byte() {
     let run = (4, 130, 7);
     assert_eq!(rows(&spec), [(0, 0, 199), run, run, run, (5_000_000_000, 9, 9)]);
     let (copy, mut bytes) = (file(""), std::fs::read(fixture("version-1.sgt")).unwrap());
-    write_trace(open(&spec).unwrap(), copy.path(), |_| ()).unwrap();
+    write_trace(open(&spec).unwrap(), copy.path(), |_| Ok(())).unwrap();
     assert_eq!(std::fs::read(copy.path()).unwrap(), bytes);
     for at in 0..bytes.len() {
         bytes[at] ^= 4;
@@ -62,7 +62,7 @@ fn what_is_written_reads_back_the_same() {
     let (folder, spec) = (tempfile::tempdir().unwrap(), pattern("deit-s", "60x40", 0.009, 30_000));
     for name in ["t.sgt", "t.sgt.zst", "t.gz", "t.CSV", "t.csv.gz", "t.csv.bz2"] {
         let path = folder.path().join(name);
-        write_trace(open(&spec).unwrap(), &path, |_| ()).unwrap();
+        write_trace(open(&spec).unwrap(), &path, |_| Ok(())).unwrap();
         assert!(rows(&trace(&path, "60x40")) == rows(&spec), "{name}");
         let read = open(&trace(&path, "")).unwrap().provenance().clone();
         let csv = name.to_lowercase().contains("csv");

@@ -86,7 +86,6 @@ fn doubtful_or_broken_rows_are_named() {
         &["line 3", "node 16", "0 to 15"],
     );
     refused(open(&trace(fixture(""), "4x4")), &["folder"]);
-    assert!(notes(&trace(file("cycle,src,dst\n0,0,1").path(), "4x4")).contains("cut short"));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod plan;
 mod print;
 mod run;
+mod trace;
 
 use clap::{CommandFactory, Parser};
 use sage_lab::Failure;
@@ -17,6 +18,9 @@ enum Command {
     Run(run::Args),
     /// Write the trace-locked checkpoint plan of a scenario to the file that --out names
     Plan(plan::Args),
+    /// Look at, convert or make a trace
+    #[command(subcommand)]
+    Trace(trace::Command),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -28,6 +32,7 @@ fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
         Command::Run(args) => run::main(&args),
         Command::Plan(args) => plan::main(&args),
+        Command::Trace(command) => trace::main(command),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "sage", &mut script);
@@ -39,6 +44,7 @@ fn dispatch(command: Command) -> Result<(), Failure> {
 /// Gives the work a moment to remove its unfinished files, then leaves whether it has or not.
 fn on_interrupt() {
     sage_lab::interrupt();
+    trace::interrupt();
     std::thread::sleep(Duration::from_secs(1));
     eprintln!("error: {}", Failure::Interrupted);
     std::process::exit(Failure::Interrupted.exit_code().into());

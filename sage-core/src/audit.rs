@@ -49,7 +49,7 @@ pub struct Ending {
     pub flit_hops: u64,
     /// VCs that their upstream side does not know to be free.
     pub credits_away: u64,
-    /// If flits stopped moving for good: the routers that hold them, in order of id.
+    /// If flits stopped moving for good: the routers that hold them, in any order.
     pub deadlock: Option<Vec<Coord>>,
 }
 

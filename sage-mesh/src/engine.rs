@@ -105,10 +105,6 @@ impl<I: Iterator<Item = Result<Original, Invalid>> + Send> Engine<'_, I> {
         for tile in &self.tiles {
             lock(tile).close(&mut ending, |records| (self.sink)(0, records));
         }
-        if let Some(routers) = &mut ending.deadlock {
-            routers.sort_by_key(|&at| self.model.mesh().id(at));
-            routers.dedup();
-        }
         ending
     }
 }

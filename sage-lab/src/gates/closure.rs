@@ -6,6 +6,7 @@ use crate::source::Offered;
 use sage_core::Model;
 use sage_core::audit::Ending;
 use sage_core::geometry::Coord;
+use std::collections::BTreeSet;
 
 /// The routers that a deadlock message names before it counts the rest.
 const NAMED_ROUTERS: usize = 24;
@@ -25,7 +26,8 @@ fn shown(cycles: Option<u64>) -> String {
 }
 
 fn deadlock(model: &Model, routers: &[Coord]) -> String {
-    let name = |at: &Coord| format!("{} {at}", model.mesh().id(*at));
+    let routers: BTreeSet<_> = routers.iter().map(|&at| (model.mesh().id(at), at)).collect();
+    let name = |(id, at): &(_, _)| format!("{id} {at}");
     let names: Vec<_> = routers.iter().take(NAMED_ROUTERS).map(name).collect();
     let more = match routers.len().saturating_sub(NAMED_ROUTERS) {
         0 => String::new(),

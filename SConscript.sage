@@ -1,0 +1,44 @@
+# -*- mode: python -*-
+"""SAGE's part of a gem5 build: the shims, and the static library that they call.
+
+gem5-patches/apply.py links this file into the checkout as src/sage/SConscript.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from gem5_scons import error
+from SCons.Script import Dir, File, GetOption, Import, Return
+
+Import("env", "Source", "SourceLib", "SimObject", "DebugFlag")
+
+if not env["CONF"]["RUBY"]:
+    Return()
+
+project = Path(Dir("shims").srcnode().abspath).resolve().parent.parent
+target = Path(env["BUILDDIR"]) / "sage-cargo"
+
+if not GetOption("clean"):
+    check = [sys.executable, project / "gem5-patches/apply.py", "--check", "--quiet"]
+    if subprocess.call([*check, Dir("#").abspath]):
+        error("SAGE's patches are not as they should be; apply them again.")
+
+    # cargo runs with the user's own environment, which SCons keeps from its commands.
+    cargo = shutil.which("cargo") or shutil.which("cargo", path=os.path.expanduser("~/.cargo/bin"))
+    if not cargo:
+        error("SAGE needs Rust's cargo; install it, or put it on the PATH.")
+    options = ["--release", "--locked", "--package", "sage-ffi", "--target-dir", target]
+    if subprocess.call([cargo, "build", *options], cwd=project):
+        error("SAGE's static library did not build.")
+
+env.Append(CPPPATH=[Dir(str(target / "cxxbridge"))])
+SourceLib(File(str(target / "release/libsage_ffi.a")), priority=1)
+SourceLib("dl")
+
+SimObject("shims/SageMesh.py", sim_objects=["SageMesh"])
+for shim in ["SageBridge", "SageFabric", "SageInterface", "SageMesh", "SageNetwork", "SageRouter"]:
+    Source(f"shims/{shim}.cc")
+DebugFlag("Sage", "The life of SAGE's packets; SageMesh.trace_packet picks one")

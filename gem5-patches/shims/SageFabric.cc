@@ -1,0 +1,188 @@
+#include "sage/shims/SageFabric.hh"
+
+#include <algorithm>
+
+#include "mem/ruby/network/garnet/InputUnit.hh"
+#include "mem/ruby/network/garnet/OutputUnit.hh"
+#include "sage/shims/SageNetwork.hh"
+
+namespace gem5::ruby::garnet
+{
+
+namespace
+{
+
+// Looking at every link is slow, so the watchdog waits at least this long.
+constexpr uint64_t WatchCycles = 2000;
+
+// By side. North is towards larger y, as in Garnet's own XY routing.
+const char *const Directions[] = {"Local", "South", "West", "East", "North"};
+constexpr int StepX[] = {0, 0, -1, 1, 0};
+constexpr int StepY[] = {0, -1, 0, 0, 1};
+
+struct Channel
+{
+    NetworkLink *flits = nullptr;
+    CreditLink *credits = nullptr;
+};
+
+} // anonymous namespace
+
+SageFabric::SageFabric(ClockedObject &owner, const std::string &name,
+                       rust::Box<sage::Fabric> job,
+                       std::optional<int64_t> traced,
+                       std::function<void()> onEnd)
+    : Named(name), owner(owner), job(std::move(job)), shape(agents().shape()),
+      traced(traced), onEnd(onEnd),
+      // Originals are queued before any interface runs in their cycle.
+      generateEvent([this] { generate(); }, name + ".generate", false,
+                    Event::Default_Pri - 1),
+      watchEvent([this] { watch(); }, name + ".watch", false,
+                 Event::Default_Pri + 1)
+{
+    build();
+}
+
+void
+SageFabric::build()
+{
+    SageParts parts(owner.params(), name(), shape);
+    const int width = shape.width, height = shape.height;
+    stagingLink = parts.link();
+
+    // By receiving router and side; made when either end first needs it.
+    std::vector<std::array<Channel, SageSides>> channels(width * height);
+    auto into = [&](int id, int side) {
+        Channel &channel = channels[id][side];
+        if (!channel.flits) {
+            channel = {parts.link(), parts.creditLink()};
+            (side == SageLocal ? localLinks : meshLinks)
+                .push_back(channel.flits);
+        }
+        return channel;
+    };
+
+    std::vector<NetDest> noTable;
+    for (int id = 0; id < width * height; id++) {
+        Router *router = routers.emplace_back(parts.router(id));
+        SageRouter &hooks = routerHooks.emplace_back(*this, *router);
+        NetworkInterface *interface = parts.interface(id);
+        interfaces.emplace_back(*this, *interface, id);
+
+        const Channel ejection = {parts.link(), parts.creditLink()};
+        const Channel injection = into(id, SageLocal);
+        localLinks.push_back(ejection.flits);
+        interface->addOutPort(injection.flits, injection.credits, id,
+                              shape.vcs);
+        interface->addInPort(ejection.flits, ejection.credits);
+
+        for (int side = 0; side < SageSides; side++) {
+            const int x = id % width + StepX[side];
+            const int y = id / width + StepY[side];
+            if (x < 0 || x >= width || y < 0 || y >= height)
+                continue;
+            const Channel in = into(id, side);
+            const Channel out = side == SageLocal
+                ? ejection : into(y * width + x, SageSides - side);
+            router->addInPort(Directions[side], in.flits, in.credits);
+            router->addOutPort(Directions[side], out.flits, noTable, 1,
+                               out.credits, shape.vcs);
+            hooks.addPort(side, in.flits);
+        }
+        router->init();
+        router->m_local_outport = SageLocal;
+        if (shape.recovery)
+            router->m_sage = &hooks;
+    }
+}
+
+void
+SageFabric::start()
+{
+    if (agents().has_traffic()) {
+        owner.schedule(generateEvent,
+                       owner.cyclesToTicks(Cycles(agents().next_generation())));
+    }
+}
+
+void
+SageFabric::generate()
+{
+    const auto sources =
+        sageCall([&] { return agents().generate(owner.curCycle()); });
+    for (const uint32_t source : sources)
+        interfaces[source].wake(Cycles(0));
+    if (!watchEvent.scheduled())
+        watch();
+    start();
+}
+
+void
+SageFabric::obey(uint32_t router, const sage::Action &action)
+{
+    if (action.kind == sage::Kind::Send)
+        return interfaces[router].wake(Cycles(1));
+
+    const char *verdict =
+        action.kind == sage::Kind::Advanced ? "passes; checkpoint taken" :
+        action.kind == sage::Kind::Accepted ? "passes; accepted" :
+        action.kind == sage::Kind::Failed ? "fails; NACK" : "fails; dropped";
+    SAGE_TRACE(*this, action.value, "check at router %d %s", router, verdict);
+}
+
+uint64_t
+SageFabric::flitHops() const
+{
+    uint64_t hops = 0;
+    for (const NetworkLink *link : meshLinks)
+        hops += link->getLinkUtilization();
+    return hops;
+}
+
+// Sleeps through a silence, and ends the job once nothing moves: drained if
+// no flit is left, and deadlocked if one is.
+void
+SageFabric::watch()
+{
+    uint64_t progress = agents().progress() + flitHops();
+    for (const NetworkLink *link : localLinks)
+        progress += link->getLinkUtilization();
+    if (progress != lastProgress) {
+        lastProgress = progress;
+        const Cycles wait(std::max(WatchCycles, shape.longest_pause));
+        return owner.schedule(watchEvent, owner.clockEdge(wait));
+    }
+
+    deadlocked = agents().holds_flits();
+    if (deadlocked && generateEvent.scheduled())
+        owner.deschedule(generateEvent);
+    if (!generateEvent.scheduled())
+        onEnd();
+}
+
+void
+SageFabric::finish(sage::Simulation &simulation)
+{
+    sage::Remains remains{flitHops(), 0, deadlocked, {}};
+    for (Router *router : routers) {
+        for (int port = 0; port < router->get_num_inports(); port++) {
+            OutputUnit *output = router->getOutputUnit(port);
+            for (int vc = 0; vc < router->get_num_vcs(); vc++) {
+                const int buffers =
+                    vc < shape.vcs ? shape.data_buffers : shape.ctrl_buffers;
+                remains.credits_away += !output->is_vc_idle(vc, curTick()) ||
+                    output->get_credit_count(vc) != buffers;
+                if (router->getInputUnit(port)->isReady(vc, curTick()))
+                    remains.occupied.push_back(router->get_id());
+            }
+        }
+    }
+    for (SageInterface &interface : interfaces)
+        remains.credits_away += interface.creditsAway();
+    sageCall([&] {
+        simulation.finish_job(std::move(*job), std::move(remains));
+    });
+    job.reset();
+}
+
+} // namespace gem5::ruby::garnet

@@ -1,0 +1,128 @@
+#include "sage/shims/SageNetwork.hh"
+
+#include <climits>
+
+#include "params/DerivedClockDomain.hh"
+#include "sim/clock_domain.hh"
+
+namespace gem5::ruby::garnet
+{
+
+namespace
+{
+
+// A clock domain searches its members whenever one joins.
+constexpr int PartsPerClock = 256;
+
+// What Garnet's parts ask of their network. It has no Ruby controllers, no
+// topology and no traffic matrix, which are what do not scale.
+class BareNetwork : public GarnetNetwork
+{
+  public:
+    BareNetwork(const GarnetNetworkParams &p, int columns) : GarnetNetwork(p)
+    {
+        m_num_cols = columns;
+        m_ordered.assign(SageVnets, true);
+        // gem5 insists that every statistic has a size. Having no name keeps
+        // these out of stats.txt.
+        for (auto *vector : {&m_packets_received, &m_packets_injected,
+                             &m_packet_network_latency,
+                             &m_packet_queueing_latency, &m_flits_received,
+                             &m_flits_injected, &m_flit_network_latency,
+                             &m_flit_queueing_latency, &m_average_vc_load})
+            vector->init(1);
+    }
+};
+
+} // anonymous namespace
+
+template <typename Params>
+Params &
+SageParts::params(const std::string &part)
+{
+    if (made++ % PartsPerClock == 0) {
+        auto &domain = *new DerivedClockDomainParams();
+        domain.name = name + ".clock" + std::to_string(made / PartsPerClock);
+        domain.eventq_index = owner.eventq_index;
+        domain.clk_domain = owner.clk_domain;
+        domain.clk_divider = 1;
+        clock = new DerivedClockDomain(domain);
+    }
+    auto &p = *new Params();
+    p.name = name + "." + part;
+    p.eventq_index = owner.eventq_index;
+    p.clk_domain = clock;
+    p.power_state = owner.power_state;
+    return p;
+}
+
+SageParts::SageParts(const ClockedObjectParams &owner, const std::string &name,
+                     const sage::Shape &shape)
+    : owner(owner), name(name), shape(shape)
+{
+    auto &p = params<GarnetNetworkParams>("network");
+    p.number_of_virtual_networks = SageVnets;
+    p.num_rows = shape.height;
+    p.ni_flit_size = shape.link_bits / 8;
+    p.vcs_per_vnet = shape.vcs;
+    p.buffers_per_data_vc = shape.data_buffers;
+    p.buffers_per_ctrl_vc = shape.ctrl_buffers;
+    p.routing_algorithm = XY_;
+    network = new BareNetwork(p, shape.width);
+}
+
+Router *
+SageParts::router(int id)
+{
+    auto &p = params<GarnetRouterParams>("router" + std::to_string(id));
+    p.router_id = id;
+    p.latency = Cycles(shape.router_cycles);
+    p.virt_nets = SageVnets;
+    p.vcs_per_vnet = shape.vcs;
+    p.width = shape.link_bits / 8;
+    auto *router = new Router(p);
+    router->init_net_ptr(network);
+    return router;
+}
+
+NetworkInterface *
+SageParts::interface(int id)
+{
+    auto &p =
+        params<GarnetNetworkInterfaceParams>("interface" + std::to_string(id));
+    p.id = id;
+    p.virt_nets = SageVnets;
+    p.vcs_per_vnet = shape.vcs;
+    // A long wait is not a deadlock; SageFabric finds the real ones.
+    p.garnet_deadlock_threshold = INT_MAX;
+    auto *interface = new NetworkInterface(p);
+    interface->init_net_ptr(network);
+    return interface;
+}
+
+template <typename Params>
+Params &
+SageParts::linkParams(const char *kind)
+{
+    auto &p = params<Params>(kind + std::to_string(made));
+    p.link_id = made;
+    p.link_latency = Cycles(shape.link_cycles);
+    p.virt_nets = SageVnets;
+    p.vcs_per_vnet = shape.vcs;
+    p.width = shape.link_bits / 8;
+    return p;
+}
+
+NetworkLink *
+SageParts::link()
+{
+    return new NetworkLink(linkParams<NetworkLinkParams>("link"));
+}
+
+CreditLink *
+SageParts::creditLink()
+{
+    return new CreditLink(linkParams<CreditLinkParams>("credit"));
+}
+
+} // namespace gem5::ruby::garnet

@@ -15,7 +15,7 @@ pub struct RunArgs {
     /// end-to-end, mean-path, fixed-N, sage, sage-p or sage-m [default: sage]
     #[arg(long)]
     policy: Option<String>,
-    /// mesh, or gem5 for the binary that SAGE_GEM5 names [default: mesh]
+    /// mesh, wrapper (no queues; for wide sweeps), or gem5 for the binary that SAGE_GEM5 names [default: mesh]
     #[arg(long)]
     engine: Option<String>,
     /// Routers across and down [default: 100x100, or what the trace needs]

@@ -3,7 +3,7 @@
 mod closure;
 mod probes;
 
-pub(crate) use closure::{Evidence, judge};
+pub(crate) use closure::{Evidence, judge, judge_trace};
 pub(crate) use probes::Probe;
 
 use serde::{Deserialize, Serialize};

@@ -29,6 +29,26 @@ pub fn sha256_file(path: &Path) -> io::Result<String> {
     Ok(format!("{:x}", hasher.finalize()))
 }
 
+const SEAL: &str = ",\n  \"sha256\": \"";
+
+fn seal(body: &[u8]) -> String {
+    format!("{SEAL}{}\"\n}}\n", sha256(body))
+}
+
+/// A `record` with named fields as JSON, whose last member, `sha256`, hashes the bytes before it.
+/// It shows damage to a file that no other file vouches for.
+pub fn sealed(record: &impl serde::Serialize) -> String {
+    let text = serde_json::to_string_pretty(record).expect("plain data");
+    let body = text.strip_suffix("\n}").expect("a record with named fields");
+    body.to_owned() + &seal(body.as_bytes())
+}
+
+/// Whether `bytes` are still as [`sealed`] made them.
+pub fn is_sealed(bytes: &[u8]) -> bool {
+    memchr::memmem::rfind(bytes, SEAL.as_bytes())
+        .is_some_and(|end| bytes[end..] == *seal(&bytes[..end]).as_bytes())
+}
+
 /// The SHA-256 of the running program, unless it cannot be read.
 pub fn executable() -> Option<&'static str> {
     static HASH: OnceLock<Option<String>> = OnceLock::new();

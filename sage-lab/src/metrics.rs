@@ -10,6 +10,7 @@ mod tally;
 mod timeline;
 
 pub use detail::Detail;
+pub(crate) use histogram::Histogram;
 pub(crate) use roll::Roll;
 pub use summary::Summary;
 pub(crate) use tally::Tally;

@@ -6,7 +6,7 @@ mod table;
 
 pub(crate) use packets::PacketsCsv;
 
-use crate::identity::sha256;
+use crate::identity::{sealed, sha256};
 use crate::manifest::MANIFEST_FORMAT;
 use crate::{Detail, Manifest, Summary};
 use sage_core::{Invalid, atomic_file};
@@ -68,7 +68,7 @@ pub(crate) fn check_writable(folder: &Path) -> Result<(), Invalid> {
 /// Leaves only the manifest of a run that failed its gates.
 pub(crate) fn write_failed(folder: &Path, manifest: &Manifest) -> Result<(), Invalid> {
     withdraw(folder)?;
-    atomic_file::write(&folder.join(MANIFEST), pretty(manifest).as_bytes())
+    atomic_file::write(&folder.join(MANIFEST), sealed(manifest).as_bytes())
 }
 
 impl Outcome {
@@ -88,7 +88,7 @@ impl Outcome {
             atomic_file::write(&folder.join(name), text.as_bytes())?;
             self.manifest.files.insert(name.to_owned(), sha256(text.as_bytes()));
         }
-        atomic_file::write(&folder.join(MANIFEST), pretty(&self.manifest).as_bytes())
+        atomic_file::write(&folder.join(MANIFEST), sealed(&self.manifest).as_bytes())
     }
 
     /// Reads the run in `folder`, without checking its hashes.

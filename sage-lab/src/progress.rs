@@ -21,7 +21,8 @@ pub fn interrupt() {
     INTERRUPTED.store(true, Relaxed);
 }
 
-pub(crate) fn is_interrupted() -> bool {
+/// Whether [`interrupt`] has been called.
+pub fn is_interrupted() -> bool {
     INTERRUPTED.load(Relaxed)
 }
 

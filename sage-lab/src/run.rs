@@ -1,13 +1,15 @@
 //! One run: jobs for an engine, then gates, figures and files.
 
 use crate::gates::{Evidence, Probe, judge};
+use crate::identity::SetDigest;
 use crate::manifest::MANIFEST_FORMAT;
 use crate::metrics::Collector;
 use crate::output::{self, PacketsCsv};
 use crate::progress::{Meter, is_interrupted};
 use crate::source::{Offered, Source};
 use crate::{
-    Detail, Engine, Failure, Hashes, Manifest, Outcome, Progress, Scenario, Setup, Summary, Window,
+    Detail, Engine, Failure, Gate, Hashes, Manifest, Outcome, Progress, Scenario, Setup, Summary,
+    Window,
 };
 use sage_core::agents::Original;
 use sage_core::audit::Ending;
@@ -32,23 +34,27 @@ pub struct Job {
 /// A run whose jobs are with an engine.
 #[derive(Debug)]
 pub struct Run {
-    scenario: Scenario,
-    model: Arc<Model>,
-    window: Window,
-    provenance: Provenance,
-    offered: Arc<OnceLock<Offered>>,
-    collector: Arc<Collector>,
-    probes: Vec<Probe>,
+    pub(crate) scenario: Scenario,
+    pub(crate) model: Arc<Model>,
+    pub(crate) window: Window,
+    pub(crate) provenance: Provenance,
+    pub(crate) offered: Arc<OnceLock<Offered>>,
+    pub(crate) collector: Arc<Collector>,
+    pub(crate) probes: Vec<Probe>,
+}
+
+/// Carries out `job` on the built-in engine.
+pub(crate) fn simulate(job: Job) -> Result<Ending, Invalid> {
+    sage_mesh::simulate(job.model, job.originals, job.threads, &job.sink)
 }
 
 /// Runs `scenario` on the engine that it names, and writes its files if it has a folder.
 pub fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome, Failure> {
     match scenario.engine {
         Engine::Gem5 => crate::gem5::execute(scenario, progress),
+        Engine::Wrapper => crate::wrapper::execute(scenario, progress),
         Engine::Mesh => {
             let (run, jobs) = Run::start(scenario, progress)?;
-            let simulate =
-                |job: Job| sage_mesh::simulate(job.model, job.originals, job.threads, &job.sink);
             let endings: Result<Vec<_>, _> = jobs.into_iter().map(simulate).collect();
             if is_interrupted() {
                 return Err(Failure::Interrupted);
@@ -80,7 +86,8 @@ impl Run {
         log::info!("{} on {}: {}", model.policy, model.mesh(), traffic.provenance().description);
         log::debug!("{scenario:?}");
         let folder = scenario.out.as_deref().filter(|_| scenario.packets_csv);
-        let csv = folder.map(PacketsCsv::create).transpose()?;
+        let timed = scenario.engine != Engine::Wrapper;
+        let csv = folder.map(|folder| PacketsCsv::create(folder, timed)).transpose()?;
         let meter = Meter::new(progress, window.total);
         let collector = Arc::new(Collector::new(model.clone(), window, threads, csv, meter));
         let provenance = traffic.provenance().clone();
@@ -99,7 +106,8 @@ impl Run {
 
     /// Judges the run by the `endings` of its jobs, in their order, and writes its files.
     pub fn conclude(self, endings: &[Ending]) -> Result<Outcome, Failure> {
-        let Self { mut scenario, model, window, provenance, offered, collector, probes } = self;
+        let Self { window, provenance, offered, collector, probes, .. } = &self;
+        let model = self.model.clone();
         let (Some(offered), true) = (offered.get(), endings.len() == probes.len() + 1) else {
             return Err(Failure::Failed("the engine did not finish every job".to_owned()));
         };
@@ -109,7 +117,25 @@ impl Run {
         let mut gates =
             judge(&model, &Evidence { expected, cap, offered, ending, tally: &tally, roll: &roll });
         gates.extend(probes.iter().zip(&endings[1..]).map(|(probe, ending)| probe.judge(ending)));
+        let intervals = offered.intervals.clone();
+        self.publish(gates, tally.plans, csv, |notes| {
+            (
+                Summary::new(&model, &tally, &ending.audit, notes),
+                Detail::new(&model, &tally, intervals),
+            )
+        })
+    }
 
+    /// Writes the manifest and, if every gate has passed, the `figures` made from the run's notes.
+    pub(crate) fn publish(
+        self,
+        gates: Vec<Gate>,
+        plans: SetDigest,
+        csv: Option<PacketsCsv>,
+        figures: impl FnOnce(Vec<String>) -> (Summary, Detail),
+    ) -> Result<Outcome, Failure> {
+        let Self { mut scenario, model, window, provenance, offered, .. } = self;
+        let offered = offered.get().expect("the traffic has been dropped");
         let folder = scenario.out.take();
         (scenario.threads, scenario.json, scenario.packets_csv) = (None, false, false);
         let notes = provenance.notes.iter().cloned().chain(crate::envelope::note(&model)).collect();
@@ -120,7 +146,7 @@ impl Run {
             scenario,
             traffic: provenance,
             window,
-            hashes: Hashes::new(&model, offered.sha256.clone(), tally.plans.hex()),
+            hashes: Hashes::new(&model, offered.sha256.clone(), plans.hex()),
             gates,
             files: Default::default(),
         };
@@ -128,8 +154,7 @@ impl Run {
             folder.map(|folder| output::write_failed(&folder, &manifest)).transpose()?;
             return Err(Failure::Failed(message));
         }
-        let summary = Summary::new(&model, &tally, &ending.audit, notes);
-        let detail = Detail::new(&model, &tally, offered.intervals.clone());
+        let (summary, detail) = figures(notes);
         let mut outcome = Outcome { summary, detail, manifest };
         if let Some(folder) = folder {
             outcome.write(&folder, csv)?;

@@ -29,6 +29,8 @@ pub enum Engine {
     Mesh,
     /// Garnet, in the binary that `SAGE_GEM5` names.
     Gem5,
+    /// The same outcomes with no queues; latency comes from a calibrated curve.
+    Wrapper,
 }
 
 /// The keys of a scenario file. `docs/scenarios.md` describes each; the defaults are the paper's.

@@ -1,6 +1,7 @@
 //! Gates on the run itself: its books must close.
 
 use super::Gate;
+use crate::identity::SetDigest;
 use crate::metrics::{Roll, Tally};
 use crate::source::Offered;
 use sage_core::Model;
@@ -132,17 +133,28 @@ pub(crate) fn judge(model: &Model, evidence: &Evidence<'_>) -> Vec<Gate> {
             tally.too_fast == 0,
             format!("{} originals were faster than an empty network allows", tally.too_fast),
         ),
-        Gate::new(
-            "trace",
-            "identities",
-            offered.originals == expected && offered.identities == tally.identities,
-            format!(
-                "digest of ids, cycles, sources and destinations: {:.16} offered, {:.16} finished",
-                offered.identities.hex(),
-                tally.identities.hex()
-            ),
-        ),
     ]);
+    gates.extend(judge_trace(expected, cap, offered, tally.identities));
+    gates
+}
+
+/// The gates on the traffic: what `finished` is what was offered, and it kept to its cap.
+pub(crate) fn judge_trace(
+    expected: u64,
+    cap: Option<u64>,
+    offered: &Offered,
+    finished: SetDigest,
+) -> Vec<Gate> {
+    let mut gates = vec![Gate::new(
+        "trace",
+        "identities",
+        offered.originals == expected && offered.identities == finished,
+        format!(
+            "digest of ids, cycles, sources and destinations: {:.16} offered, {:.16} finished",
+            offered.identities.hex(),
+            finished.hex()
+        ),
+    )];
     gates.extend(cap.map(|cap| {
         let evidence = format!("at most {} originals in a cycle; the cap is {cap}", offered.peak);
         Gate::new("trace", "rate-cap", offered.peak <= cap, evidence)

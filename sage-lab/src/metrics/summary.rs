@@ -63,6 +63,9 @@ pub struct Summary {
     pub quiescence: Option<u64>,
     /// The most snapshots at one router input, if they were counted.
     pub store_peak: Option<u64>,
+    /// The wrapper's place on its curve, in packets per router per cycle.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effective_load: Option<f64>,
     /// Whether the queues stayed bounded.
     pub stationarity: Stationarity,
     /// What the figures are counted in.
@@ -108,6 +111,7 @@ impl Summary {
             injection_overhang: Some(tally.last_injection - generated.last),
             quiescence: Some(quiet - generated.last),
             store_peak: audit.peak_store,
+            effective_load: None,
             stationarity: tally.timeline.diagnose(generated.first, generated.last, fill),
             units: UNITS.to_owned(),
             notes,

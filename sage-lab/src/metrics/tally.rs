@@ -45,7 +45,7 @@ pub(super) struct Sums {
 #[derive(Clone, Debug)]
 pub(crate) struct Tally {
     pub(super) sums: Sums,
-    pub(super) latencies: Histogram,
+    pub(crate) latencies: Histogram,
     pub(super) maps: Maps,
     /// When the reported originals were generated.
     pub(super) reported: Span,
@@ -148,7 +148,7 @@ impl Tally {
     }
 
     /// The cycles in which the reported originals were generated.
-    pub(super) fn reported_cycles(&self) -> f64 {
+    pub(crate) fn reported_cycles(&self) -> f64 {
         (self.reported.last - self.reported.first + 1) as f64
     }
 }

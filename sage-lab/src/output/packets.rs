@@ -33,16 +33,20 @@ pub(crate) struct PacketsCsv {
     first: u64,
     chapters: VecDeque<Chapter>,
     error: Option<io::Error>,
+    /// Whether the engine knows when an original is injected and ends.
+    timed: bool,
 }
 
-fn push_row(text: &mut Vec<u8>, model: &Model, record: &Record) {
+fn push_row(text: &mut Vec<u8>, model: &Model, record: &Record, timed: bool) {
     let (original, mut digits) = (&record.transaction, itoa::Buffer::new());
     let packet = original.packet();
     let (src, dst) = (packet.src.0.into(), packet.dst.0.into());
-    for number in
-        [original.id().0, src, dst, packet.cycle.0, record.injected.0, record.terminated.0]
-    {
-        text.extend_from_slice(digits.format(number).as_bytes());
+    let numbers =
+        [original.id().0, src, dst, packet.cycle.0, record.injected.0, record.terminated.0];
+    for (column, number) in numbers.into_iter().enumerate() {
+        if timed || column < 4 {
+            text.extend_from_slice(digits.format(number).as_bytes());
+        }
         text.push(b',');
     }
     text.extend_from_slice(if original.is_dropped() { b"dropped," } else { b"accepted," });
@@ -53,13 +57,13 @@ fn push_row(text: &mut Vec<u8>, model: &Model, record: &Record) {
 }
 
 impl PacketsCsv {
-    pub(crate) fn create(folder: &Path) -> Result<Self, Invalid> {
+    pub(crate) fn create(folder: &Path, timed: bool) -> Result<Self, Invalid> {
         let path = folder.join(super::PACKETS);
         let mut file = AtomicFile::create(&path)?;
         let spill = file.write_all(HEADER.as_bytes()).and_then(|()| tempfile::tempfile_in(folder));
         let spill = spill.map_err(|error| cannot_write(&path, &error))?;
         let hasher = Sha256::new_with_prefix(HEADER);
-        Ok(Self { file, hasher, spill, first: 0, chapters: VecDeque::new(), error: None })
+        Ok(Self { file, hasher, spill, first: 0, chapters: VecDeque::new(), error: None, timed })
     }
 
     pub(crate) fn add(&mut self, model: &Model, records: &[Record]) {
@@ -78,7 +82,7 @@ impl PacketsCsv {
         }
         let chapter = &mut self.chapters[index as usize];
         chapter.rows += 1;
-        push_row(&mut chapter.text, model, record);
+        push_row(&mut chapter.text, model, record, self.timed);
         if index > 1 && chapter.text.len() >= PIECE {
             chapter.pieces.push((self.spill.seek(SeekFrom::End(0))?, chapter.text.len()));
             self.spill.write_all(&chapter.text)?;
@@ -130,7 +134,7 @@ mod tests {
     fn rows_come_out_in_order_of_id_however_they_finish() {
         let (folder, total) = (tempfile::tempdir().unwrap(), 4 * CHAPTER + 3);
         let model = Model::clean(Regions::new("2x1".parse().unwrap(), None));
-        let mut csv = PacketsCsv::create(folder.path()).unwrap();
+        let mut csv = PacketsCsv::create(folder.path(), true).unwrap();
         for id in (0..total).map(|n| n * 7919 % total) {
             let packet = Packet { cycle: Cycle(id), src: RouterId(1), dst: RouterId(1) };
             let transaction = Transaction::new(&model, PacketId(id), packet, Plan::END_TO_END);

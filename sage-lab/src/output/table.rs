@@ -51,6 +51,9 @@ impl Outcome {
             row(name, fixed(Some(value), 3), "per original");
         }
         row("max link demand", fixed(s.max_link_demand, 3), "flits per cycle");
+        if s.effective_load.is_some() {
+            row("effective load", fixed(s.effective_load, 5), "packets per router per cycle");
+        }
         if s.store_peak.is_some() {
             row("checkpoint store", count(s.store_peak), "snapshots at the fullest input");
         }
@@ -66,6 +69,8 @@ impl Outcome {
             fixed(steady.completion_ratio, 3),
             steady.backlog_slope.map_or("-".to_owned(), |slope| format!("{slope:+.3}"))
         );
+        let trend =
+            if s.effective_load.is_some() { "judged by the load alone".into() } else { trend };
         match steady.verdict {
             Stability::Stable => row("queues", "stable".into(), &trend),
             Stability::Saturated => row("queues", "saturated".into(), &trend),

@@ -69,6 +69,11 @@ fn plain_words(error: &serde_json::Error) -> String {
 }
 
 impl Scenario {
+    /// `key` as [`entries`](Self::entries) spells it.
+    pub fn spelling(key: &str) -> String {
+        canonical(key)
+    }
+
     fn tree(&self) -> Result<Value, Invalid> {
         serde_json::to_value(self)
             .map_err(|error| Invalid::new("scenario", format!("{error}; use a UTF-8 path")))

@@ -4,6 +4,7 @@ use crate::Invalid;
 use crate::error::within;
 use crate::geometry::{Coord, Route};
 use serde::{Deserialize, Serialize};
+use std::ops::BitAnd;
 
 /// The most VCs in a virtual network.
 pub const MAX_VCS: usize = 8;
@@ -97,21 +98,47 @@ impl NetworkConfig {
     }
 }
 
-/// Bounded CTRL priority at one arbiter: the CTRL grants in a row that DATA has waited through.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct CtrlStreak(pub u8);
+/// One small counter, or many side by side, so that an engine can apply [`CtrlStreak`] to a whole
+/// row of arbiters at once.
+pub trait Counter: Copy {
+    /// A truth value for each counter.
+    type Flag: Copy + BitAnd<Output = Self::Flag>;
 
-impl CtrlStreak {
-    /// Which virtual network goes first when both are ready.
+    /// Whether it is less than `limit`.
+    fn is_below(self, limit: u8) -> Self::Flag;
+    /// One more where `keep` holds, and 0 elsewhere.
+    fn raise_or_clear(self, keep: Self::Flag) -> Self;
+}
+
+impl Counter for u8 {
+    type Flag = bool;
+
     #[inline]
-    pub fn favours(self, burst: u8) -> Vnet {
-        if self.0 < burst { Vnet::Ctrl } else { Vnet::Data }
+    fn is_below(self, limit: u8) -> bool {
+        self < limit
     }
 
-    /// The streak after a grant to `granted`, when both were ready (`contested`) or it alone.
     #[inline]
-    pub fn after(self, granted: Vnet, contested: bool) -> Self {
-        Self(if contested && granted == Vnet::Ctrl { self.0 + 1 } else { 0 })
+    fn raise_or_clear(self, keep: bool) -> u8 {
+        if keep { self + 1 } else { 0 }
+    }
+}
+
+/// Bounded CTRL priority at one arbiter: the CTRL grants in a row that DATA has waited through.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CtrlStreak<C = u8>(pub C);
+
+impl<C: Counter> CtrlStreak<C> {
+    /// Whether CTRL goes first when both virtual networks are ready.
+    #[inline(always)]
+    pub fn favours_ctrl(self, burst: u8) -> C::Flag {
+        self.0.is_below(burst)
+    }
+
+    /// The streak after a grant: to CTRL or not, and with DATA ready or not.
+    #[inline(always)]
+    pub fn after(self, ctrl_granted: C::Flag, data_ready: C::Flag) -> Self {
+        Self(self.0.raise_or_clear(ctrl_granted & data_ready))
     }
 }
 
@@ -121,12 +148,12 @@ mod tests {
 
     #[test]
     fn waiting_data_gets_every_fifth_grant() {
-        let mut streak = CtrlStreak::default();
+        let mut streak = CtrlStreak(0);
         let grants: String = (0..11)
             .map(|_| {
-                let vnet = streak.favours(NetworkConfig::default().ctrl_burst);
-                streak = streak.after(vnet, true);
-                if vnet == Vnet::Ctrl { 'c' } else { 'D' }
+                let ctrl = streak.favours_ctrl(NetworkConfig::default().ctrl_burst);
+                streak = streak.after(ctrl, true);
+                if ctrl { 'c' } else { 'D' }
             })
             .collect();
         assert_eq!(grants, "ccccDccccDc");

@@ -28,16 +28,12 @@ pub(crate) struct Fabric {
     sources: Vec<u32>,
 }
 
-fn vnet(ctrl: bool) -> Vnet {
-    if ctrl { Vnet::Ctrl } else { Vnet::Data }
-}
-
 pub(crate) fn ctrl_goes_first(streak: u8, burst: u8) -> bool {
-    CtrlStreak(streak).favours(burst) == Vnet::Ctrl
+    CtrlStreak(streak).favours_ctrl(burst)
 }
 
 pub(crate) fn streak_after(streak: u8, ctrl: bool, contested: bool) -> u8 {
-    CtrlStreak(streak).after(vnet(ctrl), contested).0
+    CtrlStreak(streak).after(ctrl, contested).0
 }
 
 impl Fabric {
@@ -110,10 +106,14 @@ impl Fabric {
         bridged(|| Ok(self.agents.has_queued(router as usize)))
     }
 
-    pub(crate) fn issue(&mut self, router: u32, number: u8, now: u64) -> Result<Trip, Fatal> {
+    pub(crate) fn issue(&mut self, router: u32, vnet: u8, now: u64) -> Result<Trip, Fatal> {
         bridged(|| {
             self.release_until(Cycle(now));
-            let flit = self.agents.issue(router as usize, vnet(number == 1), Cycle(now));
+            let flit = self.agents.issue(
+                router as usize,
+                [Vnet::Data, Vnet::Ctrl][usize::from(vnet)],
+                Cycle(now),
+            );
             Ok(flit.map_or(NO_TRIP, |(ticket, route)| self.trip(ticket, &route)))
         })
     }

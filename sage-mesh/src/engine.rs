@@ -1,8 +1,10 @@
 //! The loop over windows.
 
 use crate::feed::Feed;
+use crate::lanes::Vectors;
 use crate::layout::Layout;
 use crate::mail::{Mailbox, lock};
+use crate::switch::most_routers;
 use crate::tile::Tile;
 use rayon::prelude::*;
 use sage_core::agents::{Original, Record};
@@ -35,10 +37,12 @@ pub fn simulate(
     threads: usize,
     sink: &Sink<'_>,
 ) -> Result<Ending, Invalid> {
-    let layout = Arc::new(Layout::new(model.mesh(), threads));
-    let threads = threads.min(layout.tiles());
+    let layout = Arc::new(Layout::new(model.mesh(), threads, most_routers(model.network.vcs)));
+    let (threads, vectors) = (threads.min(layout.tiles()), Vectors::chosen()?);
     let mut engine = Engine {
-        tiles: (0..layout.tiles()).map(|i| Mutex::new(Tile::new(&model, &layout, i))).collect(),
+        tiles: (0..layout.tiles())
+            .map(|i| Mutex::new(Tile::new(&model, &layout, i, vectors)))
+            .collect(),
         boxes: (0..layout.tiles()).map(|_| Mailbox::default()).collect(),
         feed: Feed::new(originals, model.mesh(), &layout)?,
         model,

@@ -10,12 +10,6 @@ pub(crate) type Vc = u8;
 
 pub(crate) const FIRST_CTRL: Vc = MAX_VCS as Vc;
 
-/// The bits of all the VCs in the virtual network of `vc`.
-#[inline]
-pub(crate) fn vnet_mask(vc: Vc) -> u16 {
-    0xff << (vc & FIRST_CTRL)
-}
-
 #[inline]
 pub(crate) fn vnet_of(vc: Vc) -> Vnet {
     if vc < FIRST_CTRL { Vnet::Data } else { Vnet::Ctrl }
@@ -55,13 +49,19 @@ impl Flit {
         Self { ticket, left, turn, node, input, vc, output, second, owned: false }
     }
 
-    /// This flit one link further, at `node`, on `vc`.
+    /// Hops to its turn or its end, whichever comes first.
     #[inline]
-    pub(crate) fn hop(self, node: u16, vc: Vc) -> Self {
+    pub(crate) fn straight(&self) -> u16 {
+        if self.left > self.turn { self.left - self.turn } else { self.left }
+    }
+
+    /// This flit one link further, at `node`.
+    #[inline]
+    pub(crate) fn hop(self, node: u16) -> Self {
         let left = self.left - 1;
-        let output = std::hint::select_unpredictable(left == self.turn, self.second, self.output);
-        let output = std::hint::select_unpredictable(left == 0, Port::Local, output);
-        Self { left, node, input: self.output.opposite(), vc, output, owned: false, ..self }
+        let output = if left == self.turn { self.second } else { self.output };
+        let output = if left == 0 { Port::Local } else { output };
+        Self { left, node, input: self.output.opposite(), output, owned: false, ..self }
     }
 }
 

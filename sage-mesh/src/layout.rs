@@ -3,7 +3,7 @@
 use sage_core::geometry::{Coord, Mesh};
 
 /// The longest side of a tile. Its working state then fits a core's own cache.
-const MAX_SIDE: usize = 50;
+const MAX_SIDE: usize = 36;
 /// Shorter sides would spend more on mail than a further thread gains.
 const MIN_SIDE: usize = 8;
 /// Tiles for each thread, so that one that finishes early finds other work.
@@ -42,9 +42,10 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(mesh: Mesh, threads: usize) -> Self {
+    /// Tiles of at most `most_routers`, and enough of them for `threads` if the mesh allows.
+    pub(crate) fn new(mesh: Mesh, threads: usize, most_routers: usize) -> Self {
         let sides = [mesh.width(), mesh.height()].map(usize::from);
-        let mut bands = sides.map(|side| side.div_ceil(MAX_SIDE));
+        let mut bands = sides.map(|side| side.div_ceil(MAX_SIDE.min(most_routers.isqrt())));
         while threads > 1 && bands[0] * bands[1] < TILES_PER_THREAD * threads {
             let longer = usize::from(sides[1] * bands[0] >= sides[0] * bands[1]);
             if sides[longer] / (bands[longer] + 1) < MIN_SIDE {
@@ -83,7 +84,7 @@ mod tests {
     fn tiles_cover_the_mesh_once() {
         for (size, threads) in [("1x2", 64), ("100x100", 1), ("100x100", 64), ("7x333", 3)] {
             let mesh: Mesh = size.parse().unwrap();
-            let (layout, mut routers) = (Layout::new(mesh, threads), 0);
+            let (layout, mut routers) = (Layout::new(mesh, threads, 1000), 0);
             for tile in 0..layout.tiles() {
                 for (node, at) in layout.places(tile).1.into_iter().enumerate() {
                     assert_eq!(layout.locate(at), (tile, node as u16));
@@ -96,6 +97,6 @@ mod tests {
 
     #[test]
     fn the_papers_mesh_has_work_for_64_threads() {
-        assert!(Layout::new(Mesh::PAPER, 64).tiles() >= 2 * 64);
+        assert!(Layout::new(Mesh::PAPER, 64, 1000).tiles() >= 2 * 64);
     }
 }

@@ -6,6 +6,8 @@
 //! plans for its own sources and hands its finished originals to the caller itself. No step depends
 //! on the order in which routers are visited, so the result is the same on any number of threads.
 //!
+//! Within a tile, the switch allocators of 64 routers run at once, one in each byte of a vector.
+//!
 //! ```
 //! use sage_core::{Cycle, Model, Packet, PacketId, RouterId, agents::Original, geometry::Regions};
 //! use std::sync::{Arc, Mutex};
@@ -27,9 +29,11 @@
 mod engine;
 mod feed;
 mod flit;
+#[allow(unsafe_code, reason = "vector instructions, in the measured hot path")]
+mod lanes;
 mod layout;
 mod mail;
-mod queue;
+mod switch;
 mod tile;
 mod wheel;
 

@@ -2,8 +2,9 @@
 
 use super::Tile;
 use crate::flit::{Credit, Flit};
+use crate::switch::Vacancy;
 use sage_core::Cycle;
-use sage_core::agents::Effect;
+use sage_core::agents::{Effect, Ticket};
 use sage_core::geometry::Port;
 use smallvec::SmallVec;
 
@@ -46,7 +47,7 @@ impl Tile {
                 Effect::Forward { vc, ticket, route } => {
                     let due = self.agenda.until(now + (self.timing.hop - self.timing.wire));
                     let flit = Flit { owned: true, ..Flit::new(ticket, &route, node, port, vc) };
-                    self.agenda.forwarded.at(due).push(flit);
+                    self.agenda.ready.at(due).push(flit);
                 }
                 Effect::Step(cycle) => self.step_at(node, port, cycle),
                 Effect::Send => self.wake_interface(node),
@@ -71,13 +72,12 @@ impl Tile {
         self.agenda.steps.at(cycle).push((node, port));
     }
 
-    /// Tells the ledger that `flit` has won the switch, and gives whether a credit is due.
+    /// Tells the ledger that a flit has won the switch, and gives whether a credit is due.
     #[inline]
-    pub(super) fn report_departure(&mut self, flit: &Flit, now: Cycle) -> bool {
-        let departure =
-            self.agents.depart(flit.node.into(), flit.input, (flit.vc, flit.ticket), now);
+    pub(super) fn report_departure(&mut self, left: &Vacancy, ticket: Ticket, now: Cycle) -> bool {
+        let departure = self.agents.depart(left.node.into(), left.input, (left.vc, ticket), now);
         if departure.step {
-            self.step_at(flit.node, flit.input, now + 1);
+            self.step_at(left.node, left.input, now + 1);
         }
         departure.credit
     }

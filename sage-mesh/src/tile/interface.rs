@@ -43,9 +43,9 @@ impl Interface {
     fn grant(&mut self, ctrl_burst: u8) -> Option<Flit> {
         let oldest = vnet_of(self.held.first()?.vc);
         let rival = self.held.iter().position(|flit| vnet_of(flit.vc) != oldest);
-        let index = rival.filter(|_| self.streak.favours(ctrl_burst) != oldest).unwrap_or(0);
-        let flit = self.held.remove(index);
-        self.streak = self.streak.after(vnet_of(flit.vc), rival.is_some());
+        let yields = self.streak.favours_ctrl(ctrl_burst) == (oldest == Vnet::Data);
+        let flit = self.held.remove(rival.filter(|_| yields).unwrap_or(0));
+        self.streak = self.streak.after(vnet_of(flit.vc) == Vnet::Ctrl, rival.is_some());
         Some(flit)
     }
 }
@@ -62,7 +62,7 @@ impl Tile {
         while self.originals.front().is_some_and(|(_, original)| original.packet.cycle <= now) {
             let Some((node, original)) = self.originals.pop_front() else { break };
             // A self-send ends at once, and is all the progress that some traces make.
-            self.local_hops += u64::from(original.packet.src == original.packet.dst);
+            self.injections += u64::from(original.packet.src == original.packet.dst);
             self.agents.offer(node.into(), original);
             self.wake_interface(node);
         }
@@ -101,7 +101,7 @@ impl Tile {
         interface.listed = !interface.held.is_empty() || self.agents.has_queued(node.into());
         let listed = interface.listed;
         if let Some(flit) = flit {
-            self.local_hops += 1;
+            self.injections += 1;
             self.expect(flit, false, now);
         }
         listed

@@ -1,25 +1,37 @@
 //! Flits and credits on the wires, within a tile and between tiles.
 
-use super::{PortState, Tile};
-use crate::flit::{Credit, Flit, Vc};
+use super::Tile;
+use crate::flit::{Credit, FIRST_CTRL, Flit};
 use crate::mail::{Mail, Mailbox};
+use crate::switch::Exit;
 use sage_core::Cycle;
 use sage_core::geometry::Port;
 
-impl PortState {
-    /// Books the credit link, which takes one credit a cycle, and gives the cycles to wait for it.
-    #[inline]
-    pub(super) fn book_credit_link(&mut self, clock: u32) -> u32 {
-        let slot = self.credit_link.max(clock);
-        self.credit_link = slot + 1;
-        slot - clock
-    }
-}
-
 impl Tile {
-    #[inline]
-    pub(super) fn short_clock(&self, now: Cycle) -> u32 {
-        (now - self.epoch) as u32
+    /// Runs the switches, and carries on what they cannot.
+    pub(super) fn run_switch(&mut self, now: Cycle) {
+        self.switch.begin(now);
+        if !self.agenda.ready.at(now).is_empty() {
+            let ready = self.agenda.ready.take(now);
+            ready.iter().for_each(|flit| self.switch.enter(flit));
+            self.agenda.ready.reuse(ready, now + self.timing.hop, now);
+        }
+        let grants = self.switch.allocate();
+        if grants > 0 {
+            self.grants += grants;
+            self.agenda.until(now + self.timing.hop);
+            for index in 0..self.switch.vacancies().len() {
+                let left = self.switch.vacancies()[index];
+                let ticket = self.switch.owner(&left);
+                if ticket.is_none_or(|ticket| self.report_departure(&left, ticket, now)) {
+                    self.send_credit(left.node, left.input, left.vc, now);
+                }
+            }
+            for index in 0..self.switch.exits().len() {
+                self.send_on(self.switch.exits()[index], now);
+            }
+        }
+        self.switch.end();
     }
 
     pub(super) fn outbox(&mut self, tile: usize) -> &mut Mail {
@@ -31,40 +43,38 @@ impl Tile {
     }
 
     /// Sends a credit from `input` of `node`. `tag` is as in [`Credit`].
+    #[inline]
     pub(super) fn send_credit(&mut self, node: u16, input: Port, tag: u8, now: Cycle) {
-        let clock = self.short_clock(now);
-        let wait = self.routers[usize::from(node)][input as usize].book_credit_link(clock);
-        self.route_credit(node, input, tag, now + (self.timing.wire + u64::from(wait)));
-    }
-
-    /// Files a credit from `input` of `node` that arrives at `due`.
-    pub(super) fn route_credit(&mut self, node: u16, input: Port, tag: u8, due: Cycle) {
+        let due = now + (self.timing.wire + self.switch.book_credit_link(node, input));
         let output = input.opposite();
-        if input == Port::Local {
+        if let Some(node) = self.switch.neighbour(node, input) {
+            self.agenda.until(due);
+            self.agenda.credits.at(due).push(Credit { node, output, tag });
+        } else if input == Port::Local {
             let due = self.agenda.until(due + 1);
             self.agenda.interface_credits.at(due).push(Credit { node, output, tag });
-        } else if self.routers[usize::from(node)][input as usize].edge {
+        } else {
             let (tile, node) = self.layout.locate(self.places[usize::from(node)].step(input, 1));
             self.outbox(tile).credits.push((due, Credit { node, output, tag }));
-        } else {
-            let (node, due) =
-                (node.wrapping_add(self.strides[input as usize]), self.agenda.until(due));
-            self.agenda.credits.at(due).push(Credit { node, output, tag });
         }
     }
 
-    /// Sends `flit`, granted `vc` at `now`, to its interface or to another tile.
-    pub(super) fn send_out(&mut self, flit: Flit, vc: Vc, reported: bool, now: Cycle) {
-        if flit.output == Port::Local {
-            self.local_hops += 1;
-            let due = self.agenda.until(now + self.timing.wire);
-            self.agenda.ejections.at(due).push(Flit { vc, ..flit });
+    /// Sends on a flit that turns, ends its route, follows an early credit or leaves the tile.
+    #[inline]
+    fn send_on(&mut self, exit: Exit, now: Cycle) {
+        let flit = self.switch.leave(&exit);
+        let reported =
+            exit.early | ((flit.left == 1) & (flit.vc < FIRST_CTRL) & self.timing.checks);
+        if let Some(node) = self.switch.neighbour(flit.node, flit.output) {
+            self.expect(flit.hop(node), reported, now);
+        } else if flit.output == Port::Local {
+            self.ejections += 1;
+            self.agenda.ejections.at(now + self.timing.wire).push(flit);
         } else {
-            self.flit_hops += 1;
             let next = self.places[usize::from(flit.node)].step(flit.output, 1);
             let ((tile, node), parcel) =
                 (self.layout.locate(next), self.agents.export(flit.ticket));
-            self.outbox(tile).flits.push((now, reported, flit.hop(node, vc), parcel));
+            self.outbox(tile).flits.push((now, reported, flit.hop(node), parcel));
         }
     }
 
@@ -99,13 +109,8 @@ impl Tile {
         if self.agenda.credits.at(now).is_empty() {
             return;
         }
-        let (credits, routers) = (self.agenda.credits.take(now), &mut self.routers[..]);
-        for credit in &credits {
-            let port = &mut routers[usize::from(credit.node)][credit.output as usize];
-            let (bit, early) = (1u16 << (credit.tag & 15), credit.tag / Credit::EARLY);
-            port.free |= bit;
-            port.early = port.early & !(bit as u8) | (bit as u8 & early.wrapping_neg());
-        }
+        let credits = self.agenda.credits.take(now);
+        credits.iter().for_each(|&credit| self.switch.credit(credit));
         self.agenda.credits.reuse(credits, now + self.timing.wire, now);
     }
 }

@@ -11,6 +11,7 @@
 //! Network interfaces ([`Agents::issue`], [`Agents::eject`]) may run at any point after step 1, and
 //! routers in any order: nothing done at one is seen by another in the same cycle.
 
+mod hints;
 mod input;
 mod interface;
 mod parcel;
@@ -22,11 +23,12 @@ use crate::audit::Audit;
 use crate::geometry::{Coord, Port, Route};
 use crate::ingress::Rules;
 use crate::plan::{Plan, Planner};
+use crate::prefetch::prefetch;
 use crate::store::Store;
 use crate::{Cycle, Model, Packet, PacketId, Transaction, Verdict};
 use input::Inputs;
 use interface::Outbox;
-use slab::Slab;
+use parcel::Parcels;
 use std::sync::Arc;
 
 /// An original on its way to its source.
@@ -103,8 +105,9 @@ pub struct Agents {
     /// By node and port; empty unless snapshots are counted.
     stores: Vec<[Store; 5]>,
     planner: Planner,
-    parcels: Slab<Parcel>,
-    finished: Vec<Record>,
+    parcels: Parcels,
+    /// With the cycle of the outcome.
+    finished: Vec<(Box<Record>, Cycle)>,
     audit: Audit,
 }
 
@@ -119,7 +122,7 @@ impl Agents {
             outboxes: (0..nodes).map(|_| Outbox::default()).collect(),
             stores: vec![Default::default(); stores],
             planner: Planner::for_sources(&model, nodes),
-            parcels: Slab::new(),
+            parcels: Parcels::default(),
             finished: Vec::new(),
             audit: Audit { peak_store: (stores > 0).then_some(0), ..Audit::default() },
             places,
@@ -130,25 +133,29 @@ impl Agents {
     /// Takes out a flit that is leaving for the routers of other agents.
     #[inline]
     pub fn export(&mut self, ticket: Ticket) -> Parcel {
-        self.parcels.remove(ticket.0 as usize)
+        self.parcels.remove(ticket)
     }
 
     /// Takes in a flit, and gives it a ticket here.
     #[inline]
     pub fn import(&mut self, parcel: Parcel) -> Ticket {
-        Ticket(self.parcels.insert(parcel) as u32)
+        self.parcels.insert(parcel)
     }
 
     /// The flit of `ticket`.
     #[inline]
     pub fn parcel(&self, ticket: Ticket) -> &Parcel {
-        &self.parcels[ticket.0 as usize]
+        &self.parcels[ticket]
     }
 
-    /// The originals that have ended here and that the engine has yet to take away.
+    /// Gives `sink` the originals that have ended here, if there are `at_least` so many.
     #[inline]
-    pub fn finished(&mut self) -> &mut Vec<Record> {
-        &mut self.finished
+    pub fn hand_over(&mut self, at_least: usize, sink: impl FnOnce(&[Record])) {
+        if self.finished.len() >= at_least {
+            self.finished.iter().for_each(|(record, _)| prefetch(&**record));
+            let end = |(record, terminated): (Box<Record>, _)| Record { terminated, ..*record };
+            sink(&self.finished.drain(..).map(end).collect::<Vec<_>>());
+        }
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use crate::error::within;
 use crate::{Cycle, Invalid};
 use serde::{Deserialize, Serialize};
-use std::collections::VecDeque;
+use smallvec::SmallVec;
 
 /// The `[checker]` table of a scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -79,13 +79,13 @@ impl CheckerConfig {
 #[derive(Clone, Debug)]
 pub struct Checker<T> {
     /// Oldest first, with the cycle of admission.
-    flits: VecDeque<(Cycle, T)>,
+    flits: SmallVec<[(Cycle, T); 3]>,
     next_admission: Cycle,
 }
 
 impl<T> Default for Checker<T> {
     fn default() -> Self {
-        Self { flits: VecDeque::new(), next_admission: Cycle(0) }
+        Self { flits: SmallVec::new(), next_admission: Cycle(0) }
     }
 }
 
@@ -100,6 +100,12 @@ impl<T> Checker<T> {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.flits.is_empty()
+    }
+
+    /// The flit that has been inside longest.
+    #[inline]
+    pub(crate) fn oldest(&self) -> Option<&T> {
+        self.flits.first().map(|(_, flit)| flit)
     }
 
     /// The checked flits in the output entries, oldest first.
@@ -138,14 +144,14 @@ impl<T> Checker<T> {
     /// Takes in `flit`, which [`can_admit`](Self::can_admit) has allowed.
     #[inline]
     pub fn admit(&mut self, timing: &Timing, now: Cycle, flit: T) {
-        self.flits.push_back((now, flit));
+        self.flits.push((now, flit));
         self.next_admission = now + timing.interval;
     }
 
     /// Removes the output at `index`, and gives it with the cycle of its admission.
     #[inline]
     pub fn take(&mut self, index: usize) -> Option<(Cycle, T)> {
-        if index == 0 { self.flits.pop_front() } else { self.flits.remove(index) }
+        (index < self.len()).then(|| self.flits.remove(index))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::error::within;
 use crate::geometry::Regions;
+use crate::prefetch::prefetch;
 use crate::{Invalid, RegionId};
 use serde::{Deserialize, Serialize};
 
@@ -192,6 +193,13 @@ impl Table {
             let entry = controller.update(cell.entry, f64::from(cell.cost) / f64::from(cell.hops));
             *cell = Cell { entry, cost: 0.0, hops: 0 };
         }
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        // A route and an update between them touch most of a table of the usual size.
+        prefetch(&self.cells[..self.cells.len().min(128)]);
+        prefetch(&self.exposed[..]);
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! The fault map: a BER for every link, and the effective BER of any stretch of a route.
 
 use crate::geometry::{Coord, Mesh, Port, Regions, Route};
+use crate::prefetch::prefetch;
 
 /// The highest BER of a link: at one half, a bit carries nothing.
 pub const MAX_BER: f64 = 0.5;
@@ -80,6 +81,14 @@ impl FaultMap {
         let [first, second] = [route.first, route.second].map(|leg| (leg.port as usize + 3) % 4);
         let total = (corner[first] - from[first]) + (to[second] - corner[second]);
         -0.5 * libm::expm1(-(total as i64 as f64) * self.unit)
+    }
+
+    /// Prepares for [`effective_ber`](Self::effective_ber).
+    #[inline]
+    pub fn prefetch(&self, route: &Route) {
+        for at in [route.from, route.corner(), route.to()] {
+            prefetch(&self.sums[self.mesh.id(at).0 as usize]);
+        }
     }
 
     /// The BER of the link that enters the router at `to` by `port`, if there is one.

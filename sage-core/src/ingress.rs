@@ -3,7 +3,6 @@
 use crate::audit::{Audit, least};
 use crate::checker::{Checker, Timing};
 use crate::ledger::{Ledger, Owner};
-use crate::network::MAX_VCS;
 use crate::recovery::Sabotage;
 use crate::{Cycle, Model};
 use smallvec::SmallVec;
@@ -73,7 +72,7 @@ pub struct Ingress<T> {
     checker: Checker<Held<T>>,
     /// The ingress slots in use, oldest first. A flit here has sent no credit, so its VC can bring
     /// no other: there is at most one for each VC.
-    slots: SmallVec<[Held<T>; MAX_VCS / 2]>,
+    slots: SmallVec<[Held<T>; 2]>,
     last_admission: Cycle,
 }
 
@@ -222,6 +221,11 @@ impl<T: Copy> Ingress<T> {
     #[inline]
     pub fn awaits_departure(&self, rules: &Rules, now: Cycle) -> bool {
         !self.slots.is_empty() || self.checker.outputs(&rules.timing, now).next().is_some()
+    }
+
+    #[inline]
+    pub(crate) fn oldest(&self) -> Option<T> {
+        self.checker.oldest().map(|held| held.flit)
     }
 
     /// Whether it holds no flit.

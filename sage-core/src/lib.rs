@@ -43,6 +43,7 @@ mod model;
 pub mod network;
 pub mod plan;
 mod policy;
+pub mod prefetch;
 pub mod random;
 pub mod recovery;
 pub mod sampler;

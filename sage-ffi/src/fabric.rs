@@ -230,11 +230,7 @@ impl Fabric {
     }
 
     fn hand_over(&mut self, at_least: usize) {
-        let finished = self.agents.finished();
-        if finished.len() >= at_least {
-            (self.job.sink)(0, finished);
-            finished.clear();
-        }
+        self.agents.hand_over(at_least, |records| (self.job.sink)(0, records));
     }
 
     pub(crate) fn finish(mut self, remains: &Remains) -> Ending {

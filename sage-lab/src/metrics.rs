@@ -56,6 +56,7 @@ impl Collector {
         let model = &*self.model;
         let mut tally = lock(&self.tallies[thread]);
         let tally = tally.get_or_insert_with(|| Box::new(Tally::new(model)));
+        records.iter().for_each(|record| tally.prefetch(model, record));
         records.iter().for_each(|record| tally.add(model, self.window, record));
         lock(&self.roll).mark(records.iter().map(|record| record.transaction.id()));
         if let Some(csv) = &self.csv {

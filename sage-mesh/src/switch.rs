@@ -16,6 +16,8 @@ use sage_core::Cycle;
 use sage_core::agents::Ticket;
 use sage_core::geometry::Port;
 use sage_core::network::NetworkConfig;
+use sage_core::prefetch::prefetch;
+use std::ops::Range;
 
 // The bytes of a flit. In an empty place the first two are 0.
 /// A bit for its output port, and the flags below.
@@ -192,6 +194,16 @@ impl Switch {
         inside.then(|| node.wrapping_add(self.strides[port as usize] as u16))
     }
 
+    /// Prepares for the cycles of `window`.
+    pub(crate) fn prefetch(&mut self, window: &Range<Cycle>) {
+        prefetch(&self.blocks[..]);
+        prefetch(&self.waiting.grouped::<BYTES>()[..2 * 5 * self.blocks.len()]);
+        for now in (window.start.0..window.end.0).map(Cycle) {
+            self.flits.prefetch(now);
+            self.credits.prefetch(now);
+        }
+    }
+
     /// Starts cycle `now`.
     #[inline]
     pub(crate) fn begin(&mut self, now: Cycle) {
@@ -269,6 +281,12 @@ impl Switch {
     #[inline]
     pub(crate) fn exits(&self) -> &[Exit] {
         &self.exits
+    }
+
+    /// The flit of `exit`.
+    #[inline]
+    pub(crate) fn ticket(&self, exit: &Exit) -> Ticket {
+        self.flights[usize::from(exit.flight)].ticket
     }
 
     #[inline]

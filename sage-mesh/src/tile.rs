@@ -1,6 +1,7 @@
 //! A rectangle of routers, and one cycle of it.
 
 mod checks;
+mod hints;
 mod interface;
 mod links;
 
@@ -136,6 +137,7 @@ impl Tile {
         sink: impl FnOnce(&[Record]),
     ) {
         self.collect_mail(&boxes[self.index]);
+        self.prefetch(&window);
         for now in (window.start.0..window.end.0).map(Cycle) {
             self.take_credits(now);
             self.take_originals(now);
@@ -147,11 +149,7 @@ impl Tile {
             boxes[*tile].post(mail);
             self.addressees.push(*tile);
         }
-        let finished = self.agents.finished();
-        if finished.len() >= BATCH {
-            sink(finished);
-            finished.clear();
-        }
+        self.agents.hand_over(BATCH, sink);
     }
 
     /// Whether it has anything to do from `cycle` on, mail apart.
@@ -170,7 +168,7 @@ impl Tile {
 
     /// Hands over the last originals, and adds this tile's part to `ending`.
     pub(crate) fn close(&mut self, ending: &mut Ending, sink: impl FnOnce(&[Record])) {
-        sink(&std::mem::take(self.agents.finished()));
+        self.agents.hand_over(1, sink);
         ending.audit.merge(&self.agents.audit());
         ending.flit_hops += self.grants - self.ejections;
         let all = self.timing.all_vcs();

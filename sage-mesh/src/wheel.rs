@@ -18,6 +18,11 @@ impl<T> Wheel<T> {
         &mut self.slots[cycle.0 as usize & (self.slots.len() - 1)]
     }
 
+    #[inline]
+    pub(crate) fn peek(&self, cycle: Cycle) -> &[T] {
+        &self.slots[cycle.0 as usize & (self.slots.len() - 1)]
+    }
+
     /// Takes out the list of `cycle`; give it back with [`reuse`](Self::reuse).
     #[inline]
     pub(crate) fn take(&mut self, cycle: Cycle) -> Vec<T> {

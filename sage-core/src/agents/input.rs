@@ -11,10 +11,19 @@ const NEVER: Cycle = Cycle(u64::MAX);
 const UNUSED: u32 = u32::MAX;
 
 #[derive(Debug, Default)]
-struct Input {
+#[repr(align(64))]
+pub(super) struct Input {
     ingress: Ingress<Ticket>,
     /// The cycle of its next step.
     wake: Cycle,
+}
+
+impl Input {
+    /// The flit that has been in its checker longest.
+    #[inline]
+    pub(super) fn oldest(&self) -> Option<Ticket> {
+        self.ingress.oldest()
+    }
 }
 
 /// The inputs that are in use. Most are idle at any time, so they are drawn from a pool that
@@ -32,6 +41,11 @@ impl Inputs {
     pub(super) fn new(nodes: usize) -> Self {
         let index = vec![[UNUSED; 5]; nodes];
         Self { index, pool: Vec::new(), spare: Vec::new(), events: Vec::new() }
+    }
+
+    #[inline]
+    pub(super) fn peek(&self, node: usize, port: Port) -> Option<&Input> {
+        self.pool.get(self.index[node][port as usize] as usize)
     }
 
     #[inline]
@@ -83,13 +97,14 @@ impl Agents {
         now: Cycle,
         emit: impl FnMut(Effect),
     ) {
-        let parcel = &mut self.parcels[ticket.0 as usize];
+        let parcel = &mut self.parcels[ticket];
         parcel.credited = false;
         let mut path = Path::Bypass;
         if parcel.to == self.places[node] {
             // A verdict does not depend on when it is drawn. It takes effect at the commit.
             let record = parcel.record.as_mut().expect("DATA carries its original");
             parcel.verdict = record.transaction.check(&self.model);
+            parcel.to = record.transaction.route().at(record.transaction.segment().end);
             path = match (parcel.verdict, self.model.recovery.accept_at) {
                 (Verdict::Advance, _) => Path::Checkpoint,
                 (Verdict::Accept, AcceptAt::Interface) => Path::Pass,
@@ -135,7 +150,7 @@ impl Agents {
     ) {
         match event {
             Event::EarlyCredit(vc, ticket) => {
-                self.parcels[ticket.0 as usize].credited = true;
+                self.parcels[ticket].credited = true;
                 self.audit.tokens_issued += 1;
                 emit(Effect::Credit { vc, early: true });
             }
@@ -169,8 +184,7 @@ impl Agents {
         due && !credited
     }
 
-    /// Commits a check that passed: the flit aims at its next check, and its last checkpoint may
-    /// let go.
+    /// Commits a check that passed, so that the last checkpoint may let go.
     #[inline]
     fn pass(
         &mut self,
@@ -180,14 +194,13 @@ impl Agents {
         now: Cycle,
         emit: &mut impl FnMut(Effect),
     ) {
-        let parcel = &mut self.parcels[ticket.0 as usize];
-        let record = parcel.record.as_ref().expect("DATA carries its original");
-        parcel.to = record.transaction.route().at(record.transaction.segment().end);
+        let parcel = &self.parcels[ticket];
         emit(Effect::Checked(parcel.id, parcel.verdict));
         if self.stores.is_empty() {
             return;
         }
-        let (at, holder) = snapshot_holder(record);
+        let (at, holder) =
+            snapshot_holder(parcel.record.as_ref().expect("DATA carries its original"));
         if self.model.recovery.handoff == Handoff::Ideal {
             let due = now + self.model.network.wire_cycles();
             return emit(Effect::Release(Release { at, port: holder, due }));

@@ -20,14 +20,16 @@ struct Waiting {
 /// The queues of one interface. Replays and CTRL flits come with the cycle from which they may go.
 #[derive(Debug, Default)]
 pub(super) struct Outbox {
-    originals: VecDeque<Waiting>,
+    /// The oldest original. Most sources have no other, and then touch no further memory.
+    first: Option<Waiting>,
+    later: VecDeque<Waiting>,
     replays: VecDeque<(Cycle, Ticket)>,
     ctrl: VecDeque<(Cycle, Port, Ticket)>,
 }
 
 impl Outbox {
     pub(super) fn originals(&self) -> usize {
-        self.originals.len()
+        usize::from(self.first.is_some()) + self.later.len()
     }
 
     /// Queues a CTRL flit from the checker at `port`. Those of one cycle go in order of port,
@@ -47,17 +49,21 @@ impl Agents {
         if packet.src == packet.dst {
             let transaction = Transaction::new(&self.model, id, packet, Plan::END_TO_END);
             let (injected, terminated) = (packet.cycle, packet.cycle);
-            return self.finished.push(Record { transaction, injected, terminated });
+            return self.finish(Box::new(Record { transaction, injected, terminated }), terminated);
         }
         let waiting = Waiting { id, generated: packet.cycle, dst: packet.dst, plan };
-        self.outboxes[node].originals.push_back(waiting);
+        let outbox = &mut self.outboxes[node];
+        match outbox.first {
+            None => outbox.first = Some(waiting),
+            Some(_) => outbox.later.push_back(waiting),
+        }
     }
 
     /// Whether anything is queued at `node`, ready or not.
     #[inline]
     pub fn has_queued(&self, node: usize) -> bool {
         let outbox = &self.outboxes[node];
-        !(outbox.originals.is_empty() && outbox.replays.is_empty() && outbox.ctrl.is_empty())
+        !(outbox.first.is_none() && outbox.replays.is_empty() && outbox.ctrl.is_empty())
     }
 
     /// The next flit of `vnet` at `node`, if one is ready. Ask only when a VC is free for it.
@@ -78,7 +84,7 @@ impl Agents {
     fn next_data(&mut self, node: usize, now: Cycle) -> Option<Ticket> {
         let has_room = self.store_has_room(node, Port::Local);
         let outbox = &mut self.outboxes[node];
-        let original = outbox.originals.front().filter(|_| has_room).map(|first| first.generated);
+        let original = outbox.first.as_ref().filter(|_| has_room).map(|first| first.generated);
         if let Some(&(ready, ticket)) = outbox.replays.front().filter(|replay| replay.0 <= now)
             && (self.model.recovery.replay_priority == ReplayPriority::First
                 || original.is_none_or(|generated| ready <= generated))
@@ -87,7 +93,7 @@ impl Agents {
             return Some(ticket);
         }
         original?;
-        let waiting = outbox.originals.pop_front()?;
+        let waiting = std::mem::replace(&mut outbox.first, outbox.later.pop_front())?;
         Some(self.inject(node, waiting, now))
     }
 
@@ -129,8 +135,7 @@ impl Agents {
     }
 
     #[inline]
-    #[expect(clippy::boxed_local, reason = "records travel boxed")]
     pub(super) fn finish(&mut self, record: Box<Record>, now: Cycle) {
-        self.finished.push(Record { terminated: now, ..*record });
+        self.finished.push((record, now));
     }
 }

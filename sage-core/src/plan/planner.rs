@@ -56,6 +56,7 @@ impl Planner {
         let table = self.tables[source]
             .get_or_insert_with(|| Table::new(&model.controller, &model.regions));
         table.open(&model.controller, id.0 / model.controller.window());
+        model.faults.prefetch(route);
         self.runs.clear();
         model.regions.runs(route, |region, hops| self.runs.push((region, hops)));
         let intervals = self.runs.iter().map(|&(region, hops)| (table.interval(region), hops));
@@ -66,6 +67,11 @@ impl Planner {
         };
         charge_expected(model, table, &self.runs, route, &plan);
         plan
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, source: usize) {
+        self.tables.get(source).and_then(Option::as_ref).inspect(|table| table.prefetch());
     }
 
     /// The interval of each region at `source`, as of its latest original; `None` if the policy
@@ -107,6 +113,9 @@ fn charge_expected(
 ) {
     let record = model.classes.record(Class::H);
     let (mut runs, mut region, mut left) = (runs.iter(), RegionId(0), 0);
+    for end in plan.ends(route.hops()) {
+        model.faults.prefetch(&route.part(end, end));
+    }
     let mut position = 0;
     for end in plan.ends(route.hops()) {
         let failure = record.failure(model.faults.effective_ber(&route.part(position, end)));

@@ -2,6 +2,7 @@
 
 use sage_core::geometry::{Coord, Mesh, Port, Route};
 use sage_core::network::Vnet;
+use sage_core::prefetch::prefetch;
 use sage_core::{Model, Transaction};
 
 /// The counts of one router, on one cache line.
@@ -41,6 +42,15 @@ impl Maps {
         corner.flits[first] -= 1;
         corner.flits[second] += 1;
         self.site(route.to()).flits[second] -= 1;
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, original: &Transaction) {
+        let route = original.route();
+        for position in [0, route.first.hops].into_iter().chain(original.plan().ends(route.hops()))
+        {
+            prefetch(&self.sites[self.mesh.id(route.at(position)).0 as usize]);
+        }
     }
 
     #[inline]

@@ -81,6 +81,13 @@ impl Tally {
         }
     }
 
+    /// Prepares for [`add`](Self::add).
+    #[inline]
+    pub(crate) fn prefetch(&self, model: &Model, record: &Record) {
+        model.faults.prefetch(record.transaction.route());
+        self.maps.prefetch(&record.transaction);
+    }
+
     #[inline]
     pub(crate) fn add(&mut self, model: &Model, window: Window, record: &Record) {
         let Record { transaction: original, injected, terminated } = record;
@@ -141,9 +148,8 @@ impl Tally {
         self
     }
 
-    /// Ends the counting. The timeline and the maps can be read only after this.
+    /// Ends the counting. The maps can be read only after this.
     pub(crate) fn close(&mut self) {
-        self.timeline.merge(Timeline::default());
         self.maps.accumulate();
     }
 

@@ -2,13 +2,13 @@
 
 use sage_core::Cycle;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
 
 /// The paper's window, in cycles.
 const WINDOW: u64 = 10_000;
 const WINDOWS: u64 = 5;
 /// When there are more bins than this, they are merged.
-const MAX_BINS: usize = 4096;
+const MAX_BINS: u64 = 4096;
 /// Fewer arrivals than this in the five windows say nothing.
 const MIN_ARRIVALS: u64 = 200;
 
@@ -57,88 +57,86 @@ pub struct Stationarity {
 #[derive(Clone, Debug)]
 pub(crate) struct Timeline {
     width: u64,
-    /// By bin number: arrivals and completions.
-    bins: BTreeMap<u64, [u64; 2]>,
-    /// For each kind, the bin being counted in and its count so far.
-    open: [(u64, u64); 2],
+    /// The number of the first bin.
+    first: u64,
+    /// Arrivals and completions.
+    bins: VecDeque<[u64; 2]>,
 }
 
 impl Default for Timeline {
     fn default() -> Self {
-        Self { width: 1, bins: BTreeMap::new(), open: Default::default() }
+        Self { width: 1, first: 0, bins: VecDeque::new() }
     }
 }
 
 impl Timeline {
     #[inline]
     pub(crate) fn add(&mut self, generated: Cycle, terminated: Cycle) {
-        for (kind, cycle) in [generated, terminated].into_iter().enumerate() {
-            if cycle.0.wrapping_sub(self.open[kind].0) >= self.width {
-                self.close(kind);
-                self.open[kind].0 = cycle.0 - cycle.0 % self.width;
-            }
-            self.open[kind].1 += 1;
-        }
+        self.bin(generated.0)[0] += 1;
+        self.bin(terminated.0)[1] += 1;
     }
 
-    fn close(&mut self, kind: usize) {
-        let (start, count) = (self.open[kind].0, std::mem::take(&mut self.open[kind].1));
-        if count > 0 {
-            self.bins.entry(start / self.width).or_default()[kind] += count;
+    #[inline]
+    fn bin(&mut self, cycle: u64) -> &mut [u64; 2] {
+        if (cycle / self.width).wrapping_sub(self.first) >= self.bins.len() as u64 {
+            self.reach(cycle);
         }
-        while self.span() > MAX_BINS as u64 {
+        &mut self.bins[(cycle / self.width - self.first) as usize]
+    }
+
+    /// Makes a bin for `cycle`.
+    #[cold]
+    fn reach(&mut self, cycle: u64) {
+        if self.bins.is_empty() {
+            self.first = cycle / self.width;
+        }
+        loop {
+            let bin = cycle / self.width;
+            let (first, end) =
+                (self.first.min(bin), (self.first + self.bins.len() as u64).max(bin + 1));
+            if end - first <= MAX_BINS {
+                (first..self.first).for_each(|_| self.bins.push_front([0; 2]));
+                self.first = first;
+                return self.bins.resize((end - first) as usize, [0; 2]);
+            }
             self.widen();
         }
     }
 
-    fn span(&self) -> u64 {
-        let ends = self.bins.first_key_value().zip(self.bins.last_key_value());
-        ends.map_or(0, |(first, last)| last.0 - first.0 + 1)
-    }
-
     fn widen(&mut self) {
-        let factor = if self.width < 625 { 5 } else { 2 };
-        self.width *= factor;
-        for (bin, counts) in std::mem::take(&mut self.bins) {
-            self.count(bin / factor, counts);
+        let width = self.width * if self.width < 625 { 5 } else { 2 };
+        let narrow = std::mem::replace(self, Self { width, ..Self::default() });
+        self.merge(narrow);
+    }
+
+    /// Each bin's first cycle, and its counts.
+    fn counts(&self) -> impl Iterator<Item = (u64, [u64; 2])> {
+        (self.first..).map(|bin| bin * self.width).zip(self.bins.iter().copied())
+    }
+
+    /// Takes in what `other` has counted.
+    pub(crate) fn merge(&mut self, other: Timeline) {
+        while self.width < other.width {
+            self.widen();
         }
-        for (start, _) in &mut self.open {
-            *start -= *start % self.width;
+        for (cycle, [arrivals, completions]) in other.counts() {
+            let counts = self.bin(cycle);
+            *counts = [counts[0] + arrivals, counts[1] + completions];
         }
     }
 
-    fn count(&mut self, bin: u64, [arrivals, completions]: [u64; 2]) {
-        let counts = self.bins.entry(bin).or_default();
-        *counts = [counts[0] + arrivals, counts[1] + completions];
-    }
-
-    /// Ends the counting, taking in what `other` has counted.
-    pub(crate) fn merge(&mut self, mut other: Timeline) {
-        for kind in 0..2 {
-            self.close(kind);
-            other.close(kind);
-        }
-        while self.width != other.width {
-            if self.width < other.width { self.widen() } else { other.widen() }
-        }
-        for (bin, counts) in other.bins {
-            self.count(bin, counts);
-        }
-        self.close(0);
-    }
-
-    /// The backlog at the end of each bin in which it changed.
+    /// The backlog at the end of each bin.
     pub(crate) fn backlog(&self) -> Vec<(u64, u64)> {
         let mut backlog = 0;
-        let point = |(bin, [arrivals, completions]): (&u64, &[u64; 2])| {
+        let point = |(cycle, [arrivals, completions]): (u64, [u64; 2])| {
             backlog = backlog + arrivals - completions;
-            ((bin + 1) * self.width, backlog)
+            (cycle + self.width, backlog)
         };
-        self.bins.iter().map(point).collect()
+        self.counts().map(point).collect()
     }
 
     fn before(&self, cycle: u64) -> [u64; 2] {
-        let bins = self.bins.range(..cycle / self.width);
+        let bins = self.counts().take_while(|&(start, _)| start < cycle);
         bins.fold([0; 2], |sum, (_, counts)| [sum[0] + counts[0], sum[1] + counts[1]])
     }
 

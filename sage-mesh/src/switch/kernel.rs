@@ -86,6 +86,9 @@ impl Kernel for Switch {
                 self.take_flits::<L>(block, ports.trailing_zeros() as usize);
                 ports &= ports - 1;
             }
+        }
+        // Only now that every arrival is in may the wires be written again.
+        for block in 0..self.blocks.len() {
             if self.depths[block] != [0; 8] {
                 self.allocate_block::<L>(block);
             }

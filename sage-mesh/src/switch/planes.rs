@@ -4,6 +4,7 @@ use super::place;
 use crate::lanes::{Lanes, Plane, WIDTH};
 use sage_core::Cycle;
 use sage_core::geometry::Port;
+use sage_core::prefetch::prefetch;
 
 /// Planes that start as zeros, each on a cache line of its own.
 #[derive(Debug)]
@@ -44,22 +45,26 @@ pub(super) struct Ring<const N: usize> {
     /// Blocks in a row, with the spare.
     span: usize,
     slots: u64,
-    /// The slots that arrive, and that are sent, in this cycle.
+    /// The slot of this cycle. What it holds arrives now, and what is sent now takes its place.
     due: usize,
-    next: usize,
 }
 
 impl<const N: usize> Ring<N> {
     pub(super) fn new(delay: u64, blocks: usize) -> Self {
-        let (slots, span) = (delay + 1, blocks + 1);
+        let (slots, span) = (delay, blocks + 1);
         let rows = Planes::new(slots as usize * Port::ALL.len() * N * span + 2);
-        Self { rows, sent: vec![0; slots as usize * (span + 2)], span, slots, due: 0, next: 0 }
+        Self { rows, sent: vec![0; slots as usize * (span + 2)], span, slots, due: 0 }
     }
 
     #[inline]
     pub(super) fn turn_to(&mut self, now: Cycle) {
         self.due = (now.0 % self.slots) as usize;
-        self.next = self.due.checked_sub(1).unwrap_or(self.slots as usize - 1);
+    }
+
+    pub(super) fn prefetch(&mut self, cycle: Cycle) {
+        let (first, length) =
+            (self.offset((cycle.0 % self.slots) as usize, 0, 0), 5 * N * self.span * WIDTH);
+        prefetch(&self.rows.bytes()[first..][..length]);
     }
 
     /// Where the first byte for `node` lies; each other is a row further.
@@ -111,13 +116,13 @@ impl<const N: usize> Ring<N> {
         lanes: [L; N],
     ) {
         let node = (block * WIDTH) as isize + shift;
-        let (first, row) = (self.offset(self.next, port, node), self.span * WIDTH);
+        let (first, row) = (self.offset(self.due, port, node), self.span * WIDTH);
         let bytes = self.rows.bytes();
         for (byte, lanes) in lanes.into_iter().enumerate() {
             lanes.store(bytes[first + byte * row..].first_chunk_mut().expect("rows have spares"));
         }
         for block in [node >> WIDTH.ilog2(), (node >> WIDTH.ilog2()) + 1] {
-            *self.flags(self.next, block) |= 1 << port;
+            *self.flags(self.due, block) |= 1 << port;
         }
     }
 

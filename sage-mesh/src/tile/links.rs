@@ -20,6 +20,9 @@ impl Tile {
         if grants > 0 {
             self.grants += grants;
             self.agenda.until(now + self.timing.hop);
+            for exit in self.switch.exits() {
+                self.agents.expect_flit(self.switch.ticket(exit));
+            }
             for index in 0..self.switch.vacancies().len() {
                 let left = self.switch.vacancies()[index];
                 let ticket = self.switch.owner(&left);

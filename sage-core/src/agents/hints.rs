@@ -1,0 +1,49 @@
+//! Prefetching for calls that are about to be made. An engine may skip all of it.
+//!
+//! Each loop goes one pointer further than the last, so it finds its own data already on the way.
+
+use super::{Agents, Ticket};
+use crate::geometry::Port;
+use crate::prefetch::prefetch;
+
+impl Agents {
+    /// Prepares for [`arrive`](Self::arrive) at these nodes and ports, with these flits.
+    #[inline]
+    pub fn expect_arrivals(&self, arrivals: impl Iterator<Item = (usize, Port, Ticket)> + Clone) {
+        for (node, port, ticket) in arrivals.clone() {
+            self.inputs.peek(node, port).inspect(|input| prefetch(*input));
+            self.parcel(ticket).record.as_deref().inspect(|record| prefetch(*record));
+        }
+        for (node, _, ticket) in arrivals {
+            let parcel = self.parcel(ticket);
+            if let Some(record) = parcel.record.as_ref().filter(|_| parcel.to == self.places[node])
+            {
+                let (route, segment) = (record.transaction.route(), record.transaction.segment());
+                self.model.faults.prefetch(&route.part(segment.start, segment.end));
+            }
+        }
+    }
+
+    /// Prepares for [`step`](Self::step) at these nodes and ports.
+    #[inline]
+    pub fn expect_steps(&self, steps: impl Iterator<Item = (usize, Port)> + Clone) {
+        let inputs = steps.filter_map(|(node, port)| self.inputs.peek(node, port));
+        inputs.clone().for_each(prefetch);
+        for ticket in inputs.filter_map(|input| input.oldest()) {
+            self.expect_flit(ticket);
+        }
+    }
+
+    /// Prepares for [`offer`](Self::offer) and [`issue`](Self::issue) at these nodes.
+    #[inline]
+    pub fn expect_originals(&self, nodes: impl Iterator<Item = usize> + Clone) {
+        nodes.clone().for_each(|node| prefetch(&self.outboxes[node]));
+        nodes.for_each(|node| self.planner.prefetch(node));
+    }
+
+    /// Prepares for [`export`](Self::export), [`depart`](Self::depart) or [`eject`](Self::eject).
+    #[inline]
+    pub fn expect_flit(&self, ticket: Ticket) {
+        self.parcels.prefetch(ticket);
+    }
+}

@@ -1,0 +1,32 @@
+//! Hints that bring memory into the cache ahead of its use.
+//!
+//! A large mesh's state outgrows a core's cache, and one event follows a chain of pointers. Hinting
+//! at a whole list of events first lets their waits overlap. A hint never changes a result.
+
+const LINE: usize = 64;
+
+/// Asks for the cache line at `address`.
+#[inline(always)]
+#[allow(unsafe_code, reason = "measured: see docs/performance.md")]
+fn line(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing that the program can see and never faults, whatever the
+    // address, and every x86-64 processor has it.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    let _ = address;
+}
+
+/// Asks for all of `value`.
+#[inline(always)]
+pub fn prefetch<T: ?Sized>(value: &T) {
+    let (start, size) = (std::ptr::from_ref(value).cast::<u8>(), size_of_val(value));
+    for offset in (0..size).step_by(LINE) {
+        line(start.wrapping_add(offset));
+    }
+    if size > align_of_val(value) && align_of_val(value) < LINE {
+        line(start.wrapping_add(size - 1));
+    }
+}

@@ -1,0 +1,35 @@
+//! Prefetching for a window. Between two windows of one tile, the others have pushed it out of the
+//! cache.
+
+use super::Tile;
+use sage_core::Cycle;
+use sage_core::prefetch::prefetch;
+use std::ops::Range;
+
+/// A tile with fewer flits than this in a cycle touches too little of its state to want it all.
+const DENSE: usize = 16;
+
+impl Tile {
+    pub(super) fn prefetch(&mut self, window: &Range<Cycle>) {
+        let agenda = &self.agenda;
+        let due =
+            self.originals.iter().take_while(|(_, original)| original.packet.cycle < window.end);
+        due.clone().for_each(|(node, _)| prefetch(&self.interfaces[usize::from(*node)]));
+        self.agents.expect_originals(due.map(|(node, _)| usize::from(*node)));
+        for now in (window.start.0..window.end.0).map(Cycle) {
+            let arrivals = agenda.arrivals.peek(now).iter();
+            self.agents
+                .expect_arrivals(arrivals.map(|flit| (flit.node.into(), flit.input, flit.ticket)));
+            self.agents.expect_steps(
+                agenda.steps.peek(now).iter().map(|&(node, port)| (node.into(), port)),
+            );
+            agenda.ejections.peek(now).iter().for_each(|flit| self.agents.expect_flit(flit.ticket));
+            for credit in agenda.interface_credits.peek(now) {
+                prefetch(&self.interfaces[usize::from(credit.node)]);
+            }
+        }
+        if agenda.ready.peek(window.start).len() >= DENSE {
+            self.switch.prefetch(window);
+        }
+    }
+}

@@ -231,6 +231,7 @@ fn a_generated_and_converted_trace_runs_like_its_pattern() {
     let desk = Desk::new();
     let pattern = "--mesh 7x4 --pattern hotspot --rate 0.03 --packets 3k --seed 4";
     desk.json(&format!("trace generate {pattern} --out t.csv"));
+    desk.refuses("trace convert t.csv ./t.csv", &["name another file"]);
     let converted = desk.json("trace convert t.csv t.sgt --mesh 7x4");
     assert_eq!(desk.json("trace info t.sgt")["busiest_links"], converted["busiest_links"]);
     assert_eq!(desk.run("--trace t.sgt --seed 4"), desk.run(pattern));

@@ -2,6 +2,7 @@
 
 mod plan;
 mod print;
+mod qualify;
 mod run;
 mod trace;
 
@@ -21,6 +22,8 @@ enum Command {
     /// Look at, convert or make a trace
     #[command(subcommand)]
     Trace(trace::Command),
+    /// Bound the chance of a silent class-H error; with no arguments, the paper's decoder campaign
+    Qualify(qualify::Args),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -33,6 +36,7 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Run(args) => run::main(&args),
         Command::Plan(args) => plan::main(&args),
         Command::Trace(command) => trace::main(command),
+        Command::Qualify(args) => qualify::main(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "sage", &mut script);

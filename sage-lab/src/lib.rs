@@ -34,6 +34,7 @@ mod source;
 mod wrapper;
 
 pub use args::RunArgs;
+pub use envelope::Envelope;
 pub use failure::Failure;
 pub use gates::Gate;
 pub use manifest::{Hashes, Manifest, Window};

@@ -1,0 +1,104 @@
+//! `sage qualify`.
+
+use crate::print;
+use sage_core::atomic_file::{self, AtomicFile};
+use sage_lab::{Failure, RunArgs, Scenario};
+use sage_qualify::{Campaign, Verdict};
+use sage_traffic::parse_count;
+use serde::Serialize;
+use std::fmt::Display;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Study {
+    /// The scenario's CRC, and CRC16, on the exposure of its attempts
+    Decoder,
+    /// H5-M1-L0 against H2-M2-L2 over the longest route, with no CRC
+    Allocation,
+    /// e3, the sign or both moved into class H
+    Promotion,
+}
+
+impl Study {
+    fn file(self) -> &'static str {
+        match self {
+            Study::Decoder => "qualification.json",
+            Study::Allocation => "allocation.json",
+            Study::Promotion => "promotion.json",
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The study to run
+    #[arg(long, value_enum, default_value = "decoder")]
+    study: Study,
+    /// Trials for each seed and group [default: 10M]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    trials: Option<u64>,
+    /// Seeds of the trials in each group [default: 5]
+    #[arg(long, value_name = "N")]
+    seeds: Option<u64>,
+    /// Walks of the traffic to pool [default: 1; the paper has 10]
+    #[arg(long, value_name = "N")]
+    exposure_seeds: Option<u64>,
+    /// Base BERs [default: the paper's 2e-5,3e-5,4e-5,5e-5; the one of your own scenario]
+    #[arg(long, value_name = "P,P", value_delimiter = ',', conflicts_with = "ber")]
+    bers: Option<Vec<f64>>,
+    /// The chance of a silent class-H error that an original is allowed [default: 1e-6]
+    #[arg(long, value_name = "P")]
+    budget: Option<f64>,
+    #[command(flatten, next_help_heading = "Your own scenario, as for `sage run`")]
+    run: RunArgs,
+}
+
+impl Args {
+    fn campaign(&self) -> Result<Campaign, Failure> {
+        let default = Campaign::of(self.run.scenario()?);
+        Ok(Campaign {
+            trials: self.trials.unwrap_or(default.trials),
+            seeds: self.seeds.unwrap_or(default.seeds),
+            exposure_seeds: self.exposure_seeds.unwrap_or(default.exposure_seeds),
+            bers: self.bers.clone().unwrap_or(default.bers),
+            budget: self.budget.unwrap_or(default.budget),
+            scenario: default.scenario,
+        })
+    }
+}
+
+fn deliver<T>(scenario: &Scenario, study: Study, result: &T) -> Result<(), Failure>
+where
+    T: Serialize + Display,
+{
+    if let Some(folder) = &scenario.out {
+        let json = serde_json::to_string_pretty(result).expect("plain data") + "\n";
+        atomic_file::write(&folder.join(study.file()), json.as_bytes())?;
+    }
+    if scenario.json { print::json(result) } else { print::text(&result.to_string()) }
+}
+
+pub(crate) fn main(args: &Args) -> Result<(), Failure> {
+    let (campaign, study) = (args.campaign()?, args.study);
+    let scenario = &campaign.scenario;
+    if let Some(folder) = &scenario.out {
+        // A folder that cannot be written is refused before the work, not after it.
+        AtomicFile::create(&folder.join(study.file()))?;
+    }
+    match study {
+        Study::Allocation => deliver(scenario, study, &sage_qualify::allocation(&campaign)?),
+        Study::Promotion => deliver(scenario, study, &sage_qualify::promotion(&campaign)?),
+        Study::Decoder => {
+            let qualification = sage_qualify::qualify(&campaign)?;
+            if let Some(folder) = &scenario.out {
+                qualification.write_exposure(&folder.join("exposure.csv"))?;
+            }
+            deliver(scenario, study, &qualification)?;
+            match qualification.verdict {
+                Verdict::OverBudget => Err(Failure::Failed(
+                    "silent errors exceed the budget; use a longer CRC or shorter segments".into(),
+                )),
+                Verdict::Qualified | Verdict::Inconclusive => Ok(()),
+            }
+        }
+    }
+}

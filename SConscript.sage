@@ -19,6 +19,7 @@ if not env["CONF"]["RUBY"]:
     Return()
 
 project = Path(Dir("shims").srcnode().abspath).resolve().parent.parent
+# The shims include the generated headers from here, so that no other file needs a new flag.
 target = Path(env["BUILDDIR"]) / "sage-cargo"
 
 if not GetOption("clean"):
@@ -34,7 +35,6 @@ if not GetOption("clean"):
     if subprocess.call([cargo, "build", *options], cwd=project):
         error("SAGE's static library did not build.")
 
-env.Append(CPPPATH=[Dir(str(target / "cxxbridge"))])
 SourceLib(File(str(target / "release/libsage_ffi.a")), priority=1)
 SourceLib("dl")
 

@@ -6,6 +6,7 @@ The flags are those of `sage run`, and the same code reads them; --help lists th
 import os
 import sys
 
+import _m5.core
 import m5
 import m5.objects
 
@@ -24,6 +25,7 @@ def main() -> int:
     if not {"-h", "--help"} & set(sys.argv):
         os.dup2(2, 1)
 
+    _m5.core.setLogLevel(_m5.core.LogLevel.WARN)
     # One tick a cycle, so that gem5's clock holds any cycle that a trace may name.
     m5.ticks.setGlobalFrequency("1GHz")
     root = m5.objects.Root(full_system=False)

@@ -4,7 +4,8 @@
 #define __SAGE_SHIMS_SAGEBRIDGE_HH__
 
 #include "mem/ruby/network/garnet/flit.hh"
-#include "sage-ffi/src/bridge.rs.h"
+#include "sage-cargo/cxxbridge/rust/cxx.h"
+#include "sage-cargo/cxxbridge/sage-ffi/src/bridge.rs.h"
 
 namespace gem5::ruby::garnet
 {

@@ -46,7 +46,8 @@ SageFabric::SageFabric(ClockedObject &owner, const std::string &name,
 void
 SageFabric::build()
 {
-    SageParts parts(owner.params(), name(), shape);
+    SageParts parts(static_cast<const ClockedObjectParams &>(owner.params()),
+                    name(), shape);
     const int width = shape.width, height = shape.height;
     stagingLink = parts.link();
 

@@ -74,8 +74,11 @@ SageInterface::eject(flit *t_flit)
     auto *carried = static_cast<SageFlit *>(t_flit);
     SAGE_TRACE(fabric, carried->trip.packet, "%s reaches interface %d",
                carried->kind(), id);
+    // Dated for the cycle in which Garnet wakes its link. With today's date,
+    // a wake-up left over from an earlier credit could send it a cycle
+    // early, depending on the order of two events in one tick.
     interface.inPorts[0]->sendCredit(
-        new Credit(t_flit->get_vc(), true, curTick()));
+        new Credit(t_flit->get_vc(), true, interface.clockEdge(Cycles(1))));
     const auto actions = sageCall([&] {
         return fabric.agents().eject(id, carried->trip.ticket,
                                      interface.curCycle());

@@ -23,7 +23,7 @@ class BareNetwork : public GarnetNetwork
     {
         m_num_cols = columns;
         m_ordered.assign(SageVnets, true);
-        // gem5 insists that every statistic has a size. Having no name keeps
+        // gem5 insists that every statistic is set up. Having no name keeps
         // these out of stats.txt.
         for (auto *vector : {&m_packets_received, &m_packets_injected,
                              &m_packet_network_latency,
@@ -31,8 +31,28 @@ class BareNetwork : public GarnetNetwork
                              &m_flits_injected, &m_flit_network_latency,
                              &m_flit_queueing_latency, &m_average_vc_load})
             vector->init(1);
+        for (auto *formula : {&m_avg_packet_vnet_latency,
+                              &m_avg_packet_vqueue_latency,
+                              &m_avg_packet_network_latency,
+                              &m_avg_packet_queueing_latency,
+                              &m_avg_packet_latency, &m_avg_flit_vnet_latency,
+                              &m_avg_flit_vqueue_latency,
+                              &m_avg_flit_network_latency,
+                              &m_avg_flit_queueing_latency,
+                              &m_avg_flit_latency, &m_avg_hops})
+            *formula = statistics::constant(0);
     }
 };
+
+// The drain manager, too, searches its members whenever one joins. A mesh
+// cannot be checkpointed, so its parts leave again at once.
+template <typename Part>
+Part *
+undrained(Part *part)
+{
+    DrainManager::instance().unregisterDrainable(part);
+    return part;
+}
 
 } // anonymous namespace
 
@@ -80,7 +100,7 @@ SageParts::router(int id)
     p.virt_nets = SageVnets;
     p.vcs_per_vnet = shape.vcs;
     p.width = shape.link_bits / 8;
-    auto *router = new Router(p);
+    auto *router = undrained(new Router(p));
     router->init_net_ptr(network);
     return router;
 }
@@ -95,7 +115,7 @@ SageParts::interface(int id)
     p.vcs_per_vnet = shape.vcs;
     // A long wait is not a deadlock; SageFabric finds the real ones.
     p.garnet_deadlock_threshold = INT_MAX;
-    auto *interface = new NetworkInterface(p);
+    auto *interface = undrained(new NetworkInterface(p));
     interface->init_net_ptr(network);
     return interface;
 }
@@ -116,13 +136,13 @@ SageParts::linkParams(const char *kind)
 NetworkLink *
 SageParts::link()
 {
-    return new NetworkLink(linkParams<NetworkLinkParams>("link"));
+    return undrained(new NetworkLink(linkParams<NetworkLinkParams>("link")));
 }
 
 CreditLink *
 SageParts::creditLink()
 {
-    return new CreditLink(linkParams<CreditLinkParams>("credit"));
+    return undrained(new CreditLink(linkParams<CreditLinkParams>("credit")));
 }
 
 } // namespace gem5::ruby::garnet

@@ -30,6 +30,13 @@ class SageRouter
     int outport() const { return nextOutport; }
     // Router: runs the checkers that asked for this cycle.
     void resolve() { if (armed) stepInputs(); }
+    // SwitchAllocator: whether to look at an input's VCs at all. Looking at
+    // empty ones is most of Garnet's time on a large mesh.
+    bool
+    holdsFlits(int inport) const
+    {
+        return ports[inport].flits[0] || ports[inport].flits[1];
+    }
     // SwitchAllocator, first stage: whether a flit that could be sent is of
     // the virtual network whose turn it is.
     bool mayRequest(SwitchAllocator &allocator, int inport, int invc);

@@ -1,5 +1,6 @@
 //! The `sage` command: arguments in, tables out.
 
+mod crosscheck;
 mod plan;
 mod print;
 mod qualify;
@@ -24,6 +25,8 @@ enum Command {
     Trace(trace::Command),
     /// Bound the chance of a silent class-H error; with no arguments, the paper's decoder campaign
     Qualify(qualify::Args),
+    /// Run gem5 and the built-in engine on the same scenarios, and name the first packet that differs
+    Crosscheck(crosscheck::Args),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -37,6 +40,7 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Plan(args) => plan::main(&args),
         Command::Trace(command) => trace::main(command),
         Command::Qualify(args) => qualify::main(&args),
+        Command::Crosscheck(args) => crosscheck::main(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "sage", &mut script);

@@ -16,6 +16,7 @@
 //! endings to [`Run::conclude`]. Metrics, gates and files come from the same code either way.
 
 mod args;
+mod crosscheck;
 mod envelope;
 mod failure;
 mod gates;
@@ -34,6 +35,7 @@ mod source;
 mod wrapper;
 
 pub use args::RunArgs;
+pub use crosscheck::{Agreement, crosscheck, random_settings};
 pub use envelope::Envelope;
 pub use failure::Failure;
 pub use gates::Gate;

@@ -1,0 +1,83 @@
+//! Random scenarios that reach every part of the protocol.
+
+use sage_core::random::Stream;
+
+const PURPOSE: u64 = u64::from_le_bytes(*b"scenario");
+/// About this many hops of originals in each, so that gem5 takes a second or so.
+const HOPS: f64 = 30_000.0;
+
+struct Dice(Stream);
+
+impl Dice {
+    fn between(&mut self, low: u64, high: u64) -> u64 {
+        low + self.0.below(high - low + 1)
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.0.below(choices.len() as u64) as usize]
+    }
+
+    fn one_in(&mut self, n: u64) -> bool {
+        self.0.below(n) == 0
+    }
+}
+
+/// Scenario number `index`, as `KEY=VALUE` settings.
+pub fn random_settings(index: u64) -> Vec<String> {
+    let mut dice = Dice(Stream::keyed(&[PURPOSE, index]));
+    let longest = dice.pick(&[4, 8, 16, 32]);
+    let (width, height) = match index {
+        0 => (1, 2),
+        1 => (32, 32),
+        _ => (dice.between(1, longest), dice.between(2, longest)),
+    };
+    let (width, height) =
+        if dice.one_in(2) && index > 1 { (height, width) } else { (width, height) };
+    // The load is a share of what the busiest links of uniform traffic can carry.
+    let rate = (dice.pick(&[0.002, 0.05, 0.2, 0.4, 0.6, 1.0, 2.0]) * 4.0
+        / width.max(height) as f64)
+        .min(1.0);
+    let fixed = format!("fixed-{}", dice.between(1, 9));
+    let policies =
+        ["sage", "end-to-end", "mean-path", &fixed, "fixed-34", "sage-p", "sage-m", "fixed-2"];
+    let bare = dice.one_in(25);
+    let mut settings = vec![
+        format!("seed={index}"),
+        format!("mesh={width}x{height}"),
+        format!("policy={}", policies[index as usize % policies.len()]),
+        format!("rate={rate:.5}"),
+        format!("packets={}", (3.0 * HOPS / (width + height) as f64).min(4000.0) as u64),
+        format!(
+            "ber={:e}",
+            if bare { 0.0 } else { dice.pick(&[0.0, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3]) }
+        ),
+        format!("network.vcs={}", dice.between(1, 8)),
+    ];
+    let options = [
+        (3, format!("region={}x{}", dice.between(1, 4), dice.between(1, 4))),
+        (6, "pattern=hotspot:0,0".to_owned()),
+        (3, format!("network.router_cycles={}", dice.between(1, 5))),
+        (3, format!("network.link_cycles={}", dice.between(1, 4))),
+        (4, format!("network.ctrl_burst={}", dice.between(0, 6))),
+        (8, "network.data_routing=yx".to_owned()),
+        (8, "network.ctrl_routing=xy".to_owned()),
+        (3, format!("checker.h_cycles={}", dice.between(1, 20))),
+        (4, format!("checker.m_cycles={}", dice.between(1, 14))),
+        (4, format!("checker.range_cycles={}", dice.between(0, 2))),
+        (5, "checker.blocking=true".to_owned()),
+        (8, format!("checker.admission_cycles={}", dice.between(2, 20))),
+        (4, format!("checker.entries={}", dice.between(5, 24))),
+        (4, format!("checker.outputs={}", dice.between(1, 3))),
+        (4, "recovery.handoff=explicit".to_owned()),
+        (5, format!("recovery.store_entries={}", dice.pick(&[1, 2, 4, 8, 16, 64]))),
+        (5, format!("recovery.max_replays={}", dice.between(0, 4))),
+        (8, "recovery.early_credit=false".to_owned()),
+        (6, "recovery.accept_at=interface".to_owned()),
+        (6, "recovery.drop_at=checkpoint".to_owned()),
+        (6, "recovery.replay_priority=first".to_owned()),
+    ];
+    settings
+        .extend(options.into_iter().filter(|(odds, _)| dice.one_in(*odds)).map(|option| option.1));
+    settings.extend(bare.then(|| "recovery.enabled=false".to_owned()));
+    settings
+}

@@ -1,0 +1,130 @@
+//! A scratch folder in which `sage` runs.
+
+#![allow(dead_code, reason = "each test program uses its own part")]
+
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use tempfile::TempDir;
+
+pub(crate) struct Desk(TempDir);
+
+/// A row of `packets.csv`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Row {
+    pub(crate) src: u64,
+    pub(crate) dst: u64,
+    pub(crate) generated: u64,
+    pub(crate) injected: u64,
+    pub(crate) terminated: u64,
+    pub(crate) accepted: bool,
+    pub(crate) replays: u64,
+    pub(crate) quality: f64,
+}
+
+impl Row {
+    pub(crate) fn latency(&self) -> u64 {
+        self.terminated - self.generated
+    }
+}
+
+/// A path in this project.
+pub(crate) fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// The path that `variable` names. If there is none, says that `test` was skipped.
+pub(crate) fn needs(variable: &str, test: &str) -> Option<PathBuf> {
+    let path = std::env::var_os(variable).filter(|path| !path.is_empty());
+    if path.is_none() {
+        // Straight to stderr, which the test harness does not capture.
+        let notice = format!("SKIPPED {test}: {variable} is not set\n");
+        std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+    }
+    path.map(|path| project("").join(path))
+}
+
+impl Desk {
+    pub(crate) fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A desk that holds copies of the files in `folder` of this project.
+    pub(crate) fn with(folder: &str) -> Self {
+        let desk = Self::new();
+        for file in std::fs::read_dir(project(folder)).unwrap().map(Result::unwrap) {
+            std::fs::copy(file.path(), desk.0.path().join(file.file_name())).unwrap();
+        }
+        desk
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub(crate) fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn read_json(&self, name: &str) -> Value {
+        serde_json::from_slice(&self.read(name)).unwrap()
+    }
+
+    pub(crate) fn command(&self, args: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_sage"));
+        command.args(args.split_whitespace()).current_dir(&self.0).env_remove("RUST_LOG");
+        command
+    }
+
+    #[track_caller]
+    pub(crate) fn sage(&self, args: &str, status: i32) -> Output {
+        let output = self.command(args).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(status), "{args}: {said}");
+        output
+    }
+
+    /// What `sage` says on stderr when it exits with `status`.
+    #[track_caller]
+    pub(crate) fn complaint(&self, args: &str, status: i32) -> String {
+        String::from_utf8(self.sage(args, status).stderr).unwrap()
+    }
+
+    #[track_caller]
+    pub(crate) fn json(&self, args: &str) -> Value {
+        serde_json::from_slice(&self.sage(&format!("{args} --json"), 0).stdout).unwrap()
+    }
+
+    /// The summary of a run.
+    #[track_caller]
+    pub(crate) fn run(&self, args: &str) -> Value {
+        self.json(&format!("run --threads 1 {args}"))
+    }
+
+    /// The rows of a run, whose files are left in `out`.
+    #[track_caller]
+    pub(crate) fn rows(&self, args: &str) -> Vec<Row> {
+        self.run(&format!("--out out --packets-csv {args}"));
+        let text = String::from_utf8(self.read("out/packets.csv")).unwrap();
+        let row = |(id, line): (usize, &str)| {
+            let cells: Vec<_> = line.split(',').collect();
+            let number = |column: usize| cells[column].parse::<u64>().unwrap();
+            assert_eq!(number(0), id as u64);
+            Row {
+                src: number(1),
+                dst: number(2),
+                generated: number(3),
+                injected: number(4),
+                terminated: number(5),
+                accepted: cells[6] == "accepted",
+                replays: number(7),
+                quality: cells[8].parse().unwrap(),
+            }
+        };
+        text.lines().skip(1).enumerate().map(row).collect()
+    }
+}

@@ -12,6 +12,10 @@ use sage_lab::Failure;
 use std::process::ExitCode;
 use std::time::Duration;
 
+/// Its huge pages spare a large mesh most of its page-table walks.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// What bit errors cost an AI chip's network, and how best to recover.
 #[derive(Parser)]
 #[command(name = "sage", version)]

@@ -234,6 +234,14 @@ impl<T: Copy> Ingress<T> {
         self.ledger.is_empty()
     }
 
+    /// Readies a spent input for use elsewhere, perhaps in this very cycle. It gives back memory
+    /// that a burst took, so that its next user finds all of it in one place.
+    #[inline]
+    pub(crate) fn recycle(&mut self) {
+        self.slots.shrink_to_fit();
+        self.checker = Checker::default();
+    }
+
     /// Whether it is as good as new after cycle `now`.
     #[inline]
     pub(crate) fn is_spent(&self, now: Cycle) -> bool {

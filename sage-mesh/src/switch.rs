@@ -197,6 +197,8 @@ impl Switch {
     /// Prepares for the cycles of `window`.
     pub(crate) fn prefetch(&mut self, window: &Range<Cycle>) {
         prefetch(&self.blocks[..]);
+        prefetch(&self.room[..]);
+        prefetch(&self.flights[..]);
         prefetch(&self.waiting.grouped::<BYTES>()[..2 * 5 * self.blocks.len()]);
         for now in (window.start.0..window.end.0).map(Cycle) {
             self.flits.prefetch(now);

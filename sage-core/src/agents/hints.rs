@@ -10,8 +10,16 @@ impl Agents {
     /// Prepares for [`arrive`](Self::arrive) at these nodes and ports, with these flits.
     #[inline]
     pub fn expect_arrivals(&self, arrivals: impl Iterator<Item = (usize, Port, Ticket)> + Clone) {
+        for (node, _, ticket) in arrivals.clone() {
+            self.inputs.prefetch_index(node);
+            self.expect_flit(ticket);
+        }
+        let mut spares = self.inputs.spares();
         for (node, port, ticket) in arrivals.clone() {
-            self.inputs.peek(node, port).inspect(|input| prefetch(*input));
+            self.inputs
+                .peek(node, port)
+                .or_else(|| spares.next())
+                .inspect(|input| prefetch(*input));
             self.parcel(ticket).record.as_deref().inspect(|record| prefetch(*record));
         }
         for (node, _, ticket) in arrivals {
@@ -41,7 +49,14 @@ impl Agents {
         nodes.for_each(|node| self.planner.prefetch(node));
     }
 
-    /// Prepares for [`export`](Self::export), [`depart`](Self::depart) or [`eject`](Self::eject).
+    /// Prepares for [`depart`](Self::depart).
+    #[inline]
+    pub fn expect_departure(&self, node: usize, port: Port, ticket: Ticket) {
+        self.inputs.peek(node, port).inspect(|input| prefetch(*input));
+        self.expect_flit(ticket);
+    }
+
+    /// Prepares for [`export`](Self::export) or [`eject`](Self::eject).
     #[inline]
     pub fn expect_flit(&self, ticket: Ticket) {
         self.parcels.prefetch(ticket);

@@ -48,6 +48,17 @@ impl Inputs {
         self.pool.get(self.index[node][port as usize] as usize)
     }
 
+    /// The inputs that will be put to use next.
+    #[inline]
+    pub(super) fn spares(&self) -> impl Iterator<Item = &Input> {
+        self.spare.iter().rev().map(|&index| &self.pool[index as usize])
+    }
+
+    #[inline]
+    pub(super) fn prefetch_index(&self, node: usize) {
+        crate::prefetch::prefetch(&self.index[node]);
+    }
+
     #[inline]
     fn get(&mut self, node: usize, port: Port) -> Option<&mut Input> {
         self.pool.get_mut(self.index[node][port as usize] as usize)
@@ -67,7 +78,9 @@ impl Inputs {
 
     #[inline]
     fn close(&mut self, node: usize, port: Port) {
-        self.spare.push(std::mem::replace(&mut self.index[node][port as usize], UNUSED));
+        let index = std::mem::replace(&mut self.index[node][port as usize], UNUSED);
+        self.pool[index as usize].ingress.recycle();
+        self.spare.push(index);
     }
 
     /// The inputs of `node` that hold a flit.

@@ -24,6 +24,9 @@ impl Tile {
                 agenda.steps.peek(now).iter().map(|&(node, port)| (node.into(), port)),
             );
             agenda.ejections.peek(now).iter().for_each(|flit| self.agents.expect_flit(flit.ticket));
+            for flit in agenda.ready.peek(now).iter().filter(|flit| flit.owned) {
+                self.agents.expect_departure(flit.node.into(), flit.input, flit.ticket);
+            }
             for credit in agenda.interface_credits.peek(now) {
                 prefetch(&self.interfaces[usize::from(credit.node)]);
             }

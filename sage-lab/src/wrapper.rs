@@ -4,6 +4,9 @@
 mod cache;
 mod curve;
 mod delays;
+mod plans;
+
+pub(crate) use plans::plan_all;
 
 use crate::gates::judge_trace;
 use crate::identity::SetDigest;
@@ -15,9 +18,8 @@ use crate::{
 };
 use curve::Curve;
 use delays::Delays;
-use sage_core::agents::{Original, Record};
+use sage_core::agents::Record;
 use sage_core::audit::Audit;
-use sage_core::plan::Planner;
 use sage_core::{Cycle, Transaction};
 
 const BATCH: u64 = 4096;
@@ -25,7 +27,6 @@ const BATCH: u64 = 4096;
 const MIN_ORIGINALS: u64 = 200;
 
 /// What one pass over the traffic leaves, beside the run's own tally.
-#[derive(Default)]
 struct Pass {
     identities: SetDigest,
     plans: SetDigest,
@@ -36,34 +37,34 @@ struct Pass {
 fn sample(run: &Run, job: Job, progress: Progress) -> Result<Pass, Failure> {
     let (model, window) = (&*run.model, run.window);
     let settles_all = run.scenario.packets_csv && run.scenario.out.is_some();
-    let (mut pass, mut planner, mut records) = (Pass::default(), Planner::new(model), Vec::new());
-    let meter = Meter::new(progress, window.total);
-    for original in job.originals {
-        let Original { id, packet, plan } = original
-            .map_err(|error| if is_interrupted() { Failure::Interrupted } else { error.into() })?;
-        let plan = plan.map_or_else(|| planner.plan(model, id, &packet), |plan| *plan);
-        pass.identities.add_packet(id, &packet);
-        pass.plans.add_plan(id, &plan, model.route(&packet).hops());
+    let (mut identities, mut delays) = (SetDigest::default(), Delays::default());
+    let (meter, mut records, mut seen) = (Meter::new(progress, window.total), Vec::new(), 0);
+    let plans = plan_all(model, job.originals, |id, packet, plan| {
+        identities.add_packet(id, &packet);
         let reported = (window.first..window.end).contains(&id.0);
         if reported || settles_all {
             let mut transaction = Transaction::new(model, id, packet, plan);
             transaction.settle(model);
             let alone = transaction.unloaded_latency(model);
             if reported {
-                pass.delays.add(&transaction, alone);
+                delays.add(&transaction, alone);
             }
             let terminated = Cycle(packet.cycle.0 + alone);
             records.push(Record { transaction, injected: packet.cycle, terminated });
         }
-        if id.0 % BATCH == BATCH - 1 {
+        seen += 1;
+        if seen % BATCH == 0 {
             (job.sink)(0, &records);
             records.clear();
             meter.add(BATCH);
         }
-    }
+    });
     (job.sink)(0, &records);
     meter.clear();
-    Ok(pass)
+    if is_interrupted() {
+        return Err(Failure::Interrupted);
+    }
+    Ok(Pass { identities, plans: plans?, delays })
 }
 
 pub(crate) fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome, Failure> {

@@ -38,21 +38,18 @@ impl Curve {
         Self { model: model.clone(), threads, progress }
     }
 
-    fn sides(&self) -> (f64, f64) {
-        (self.model.mesh().width().into(), self.model.mesh().height().into())
-    }
-
     /// The rate of uniform traffic that makes `hops_per_cycle` over the whole mesh.
     pub(super) fn equivalent_rate(&self, hops_per_cycle: f64) -> f64 {
-        let (width, height) = self.sides();
-        // Between two different routers, the mean route is a third of the sum of the sides.
-        hops_per_cycle / (width * height * (width + height) / 3.0)
+        let mesh = self.model.mesh();
+        // A mesh of one router has no route to divide by, and no hops either.
+        hops_per_cycle / (f64::from(mesh.routers()) * mesh.mean_route().max(1.0))
     }
 
     /// The rate at which uniform traffic fills the middle links, or the injection links.
     fn ceiling(&self) -> f64 {
-        let (width, height) = self.sides();
-        let (side, routers) = (width.max(height), width * height);
+        let mesh = self.model.mesh();
+        let (side, routers) =
+            (f64::from(mesh.width().max(mesh.height())), f64::from(mesh.routers()));
         let crossing = (side / 2.0).floor() * (side / 2.0).ceil() / side;
         ((routers - 1.0) / (routers * crossing)).min(1.0)
     }

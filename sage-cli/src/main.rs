@@ -1,11 +1,16 @@
 //! The `sage` command: arguments in, tables out.
 
+mod campaign;
+mod compare;
 mod crosscheck;
 mod plan;
 mod print;
 mod qualify;
+mod report;
+mod reproduce;
 mod run;
 mod trace;
+mod verify;
 
 use clap::{CommandFactory, Parser};
 use sage_lab::Failure;
@@ -22,6 +27,18 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 enum Command {
     /// Simulate one scenario; with no arguments, the paper's headline set-up, shortened
     Run(run::Args),
+    /// Compare policies on paired runs, with confidence intervals
+    Compare(compare::Args),
+    /// Run a grid of scenarios, here or on Slurm; run it again to resume
+    Campaign(campaign::Args),
+    #[command(hide = true)]
+    CampaignTask(sage_campaign::Task),
+    /// Check the hashes and gates of a run or a campaign
+    Verify(verify::Args),
+    /// Write report.html, with its figures, for a run or a campaign
+    Report(report::Args),
+    /// Rerun the paper's tables, and print our figures beside them
+    Reproduce(reproduce::Args),
     /// Write the trace-locked checkpoint plan of a scenario to the file that --out names
     Plan(plan::Args),
     /// Look at, convert or make a trace
@@ -41,6 +58,12 @@ enum Command {
 fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
         Command::Run(args) => run::main(&args),
+        Command::Compare(args) => compare::main(&args),
+        Command::Campaign(args) => campaign::main(&args),
+        Command::CampaignTask(task) => task.run(),
+        Command::Verify(args) => verify::main(&args),
+        Command::Report(args) => report::main(&args),
+        Command::Reproduce(args) => reproduce::main(&args),
         Command::Plan(args) => plan::main(&args),
         Command::Trace(command) => trace::main(command),
         Command::Qualify(args) => qualify::main(&args),

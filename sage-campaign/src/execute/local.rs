@@ -1,0 +1,115 @@
+//! Runs as processes on this machine, as many at once as its cores and the memory budget allow.
+
+use super::{Execution, Pending, Tracker, memory};
+use crate::folder;
+use crate::task::SUBCOMMAND;
+use sage_core::Invalid;
+use sage_lab::is_interrupted;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// Calls `work` with each run and its share of `cores`, in order. A run that is over the `budget` by
+/// itself goes alone.
+fn schedule(
+    pending: &[Pending<'_>],
+    cores: usize,
+    budget: u64,
+    work: impl Fn(&Pending<'_>, usize) -> Result<(), Invalid> + Sync,
+) -> Result<(), Invalid> {
+    let (sender, endings) = std::sync::mpsc::channel();
+    std::thread::scope(|scope| {
+        let (mut idle, mut used, work) = (cores, 0u64, &work);
+        for (index, run) in pending.iter().enumerate() {
+            while idle == 0 || (idle < cores && used.saturating_add(run.memory) > budget) {
+                let (threads, memory, ending) = endings.recv().expect("a sender is held here");
+                (idle, used) = (idle + threads, used - memory);
+                ending?;
+            }
+            if is_interrupted() {
+                break;
+            }
+            // When there are fewer runs left, or room for fewer, than idle cores, each gets more.
+            let room = (budget.saturating_sub(used) / run.memory).max(1);
+            let threads = (idle as u64 / room.min((pending.len() - index) as u64)).max(1) as usize;
+            (idle, used) = (idle - threads, used + run.memory);
+            let sender = sender.clone();
+            scope.spawn(move || sender.send((threads, run.memory, work(run, threads))));
+        }
+        Ok::<(), Invalid>(())
+    })?;
+    endings.try_iter().try_for_each(|(_, _, ending)| ending)
+}
+
+/// How the task for the run in `folder` ended, in words.
+fn task(program: &Path, folder: &Path, threads: usize) -> std::io::Result<String> {
+    let mut command = Command::new(program);
+    command.args([SUBCOMMAND, "--tethered", &format!("--threads={threads}"), "--"]).arg(folder);
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+    let _tether = child.stdin.take();
+    let output = child.wait_with_output()?;
+    let said = String::from_utf8_lossy(&output.stderr);
+    Ok(format!("its process ended with {} {said}", output.status).trim().to_owned())
+}
+
+pub(super) fn execute(
+    program: &Path,
+    campaign: &Path,
+    pending: &[Pending<'_>],
+    options: &Execution,
+    tracker: &Tracker,
+) -> Result<(), Invalid> {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let budget = options.memory.or_else(memory::available).unwrap_or(u64::MAX);
+    if let Some(most) = pending.iter().map(|run| run.memory).max().filter(|&most| most > budget) {
+        let (most, budget) = (most / memory::MIB, budget / memory::MIB);
+        tracker.say(&format!("A run may need {most} MiB of the {budget} allowed; it goes alone."));
+    }
+    schedule(pending, options.jobs.map_or_else(cores, usize::from), budget, |run, threads| {
+        let folder = folder::run(campaign, run.name);
+        let ending = task(program, &folder, threads);
+        if is_interrupted() {
+            return Ok(());
+        }
+        if !folder::has_ended(&folder) {
+            let ending = ending.unwrap_or_else(|error| format!("it could not start: {error}"));
+            folder::record_failure(&folder, &ending)?;
+        }
+        tracker.ended(&folder);
+        Ok(())
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::sync::{Barrier, Mutex};
+
+    /// The threads of each run, when they can only finish `together`, and the most memory in use.
+    fn watch(memories: &[u64], cores: usize, budget: u64, together: usize) -> (Vec<usize>, u64) {
+        let pending: Vec<_> = memories.iter().map(|&memory| Pending { name: "", memory }).collect();
+        let (seen, barrier) = (Mutex::new((Vec::new(), 0, 0)), Barrier::new(together));
+        let work = |run: &Pending<'_>, threads| {
+            {
+                let (shares, used, peak) = &mut *seen.lock().unwrap();
+                shares.push(threads);
+                *used += run.memory;
+                *peak = (*peak).max(*used);
+            }
+            barrier.wait();
+            seen.lock().unwrap().1 -= run.memory;
+            Ok(())
+        };
+        schedule(&pending, cores, budget, work).unwrap();
+        let (shares, _, peak) = seen.into_inner().unwrap();
+        (shares, peak)
+    }
+
+    #[test]
+    fn every_core_is_used_and_the_budget_is_kept() {
+        assert_eq!(watch(&[10; 8], 4, 100, 4), (vec![1; 8], 40));
+        assert_eq!(watch(&[10; 4], 4, 25, 2), (vec![2; 4], 20));
+        assert_eq!(watch(&[10; 2], 8, 100, 2), (vec![4; 2], 20));
+        assert_eq!(watch(&[50, 60, 50], 4, 20, 1), (vec![4; 3], 60));
+    }
+}

@@ -1,0 +1,77 @@
+//! `results.csv`: a row for each run and a column for each variable. What is unknown is empty.
+
+use super::{Entry, Results};
+use serde_json::{Value, json};
+
+const FIGURES: [&str; 25] = [
+    "originals",
+    "accepted",
+    "dropped",
+    "drop_rate",
+    "q_del",
+    "q_acc",
+    "psi_del",
+    "latency_mean",
+    "latency_p99_5",
+    "latency_p99_9",
+    "source_queue_mean",
+    "replay_hops",
+    "wasted_hops",
+    "ctrl_hops",
+    "planned_segments",
+    "reached_checks",
+    "flit_hops",
+    "cycles",
+    "max_link_demand",
+    "injection_overhang",
+    "quiescence",
+    "effective_load",
+    "completion_ratio",
+    "backlog_slope",
+    "verdict",
+];
+const WINDOW: [&str; 2] = ["first", "end"];
+const HASHES: [&str; 5] = ["traffic", "fault_map", "plan", "network", "executable"];
+
+fn cell(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        // A spreadsheet would run it as a formula.
+        Value::String(text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => {
+            format!("'{text}")
+        }
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}
+
+impl Results {
+    fn row(&self, entry: &Entry) -> Vec<Value> {
+        let (run, (status, problem)) = (entry.finished(), entry.status());
+        let manifest = run.map(|run| &run.manifest);
+        let (window, hashes) =
+            (json!(manifest.map(|m| m.window)), json!(manifest.map(|m| &m.hashes)));
+        let mut row = vec![json!(entry.name), json!(status)];
+        row.extend(self.keys.iter().map(|key| json!(entry.values.get(key))));
+        row.extend(WINDOW.map(|key| window[key].clone()));
+        row.extend(FIGURES.map(|key| json!(run.map(|run| run.field(key)))));
+        row.extend(HASHES.map(|key| hashes[key].clone()));
+        row.push(json!(problem));
+        row
+    }
+
+    pub(crate) fn csv(&self) -> Vec<u8> {
+        let mut header = vec!["run".to_owned(), "status".to_owned()];
+        header.extend(self.keys.iter().cloned());
+        header.extend(WINDOW.map(|key| format!("window_{key}")));
+        header.extend(FIGURES.map(str::to_owned));
+        header.extend(HASHES.map(|key| format!("{key}_hash")));
+        header.push("problem".to_owned());
+        let rows = self.entries.iter().map(|entry| self.row(entry).iter().map(cell).collect());
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for row in [header].into_iter().chain(rows) {
+            writer.write_record(row).expect("the rows are of one length");
+        }
+        writer.into_inner().expect("memory takes any write")
+    }
+}

@@ -1,0 +1,10 @@
+//! The wrapper, and everything that takes many runs, through the `sage` program.
+
+mod campaign;
+mod compare;
+mod lab;
+mod report;
+mod reproduce;
+mod slurm;
+mod verify;
+mod wrapper;

@@ -1,0 +1,31 @@
+use crate::lab::Lab;
+
+const TINY: &str = "--set mesh=10x10 --set packets=4k --set warmup=1k";
+
+#[test]
+fn our_figures_stand_beside_the_papers_and_what_was_changed_is_said() {
+    let (lab, reproduce) = (Lab::new(), format!("reproduce --only headline --out r {TINY}"));
+    let study = &lab.json(&reproduce)["studies"][0];
+    let latency = |policy| {
+        let run = format!("run --mesh 10x10 --packets 4k --warmup 1k --policy {policy}");
+        lab.json(&run)["latency_mean"].as_f64().unwrap()
+    };
+    let row = |policy: &str, figure: &str| {
+        let mut rows = study["rows"].as_array().unwrap().iter();
+        let row = rows.find(|row| row["policy"] == policy && row["figure"] == figure).unwrap();
+        [&row["ours"]["mean"], &row["paper"], &row["difference"]].map(|n| n.as_f64().unwrap())
+    };
+    let (fixed, sage) = (latency("fixed-34"), latency("sage"));
+    assert_eq!(row("fixed-34", "latency_mean"), [fixed, 418.3, fixed - 418.3]);
+    let [ours, paper, _] = row("sage vs fixed-34", "latency_mean cut, %");
+    assert!((ours - 100.0 * (1.0 - sage / fixed)).abs() < 1e-9 && (paper - 28.0).abs() < 0.05);
+    let said = lab.sage(&reproduce, 0);
+    assert!(said.out.contains("packets=4k, warmup=1k, 3 of the paper's 30 runs"), "{}", said.out);
+    assert!(said.err.contains("0 to do"));
+}
+
+#[test]
+fn a_figure_outside_its_tolerance_is_marked() {
+    let said = Lab::new().sage(&format!("reproduce --only wrapper-paired {TINY}"), 0).out;
+    assert!(said.contains("DIFFERS") && !said.contains("12 of 12 agree"), "{said}");
+}

@@ -1,0 +1,106 @@
+use crate::lab::{Lab, finish};
+use serde_json::Value;
+
+fn number(summary: &Value, key: &str) -> f64 {
+    summary[key].as_f64().unwrap()
+}
+
+#[test]
+fn every_original_has_the_outcome_that_the_mesh_engine_gives_it() {
+    let lab = Lab::new();
+    for policy in ["fixed-3", "sage", "sage-m"] {
+        let run = format!("run --mesh 20x16 --ber 2e-4 --packets 9k --warmup 4k --policy {policy}");
+        let [mesh, wrapper] = ["mesh", "wrapper"].map(|engine| {
+            lab.json(&format!("{run} --engine {engine} --out {engine} --packets-csv"))
+        });
+        for key in ["dropped", "q_del", "replay_hops", "reached_checks", "max_link_demand"] {
+            assert!(mesh[key] == wrapper[key] && number(&mesh, key) > 0.0, "{policy} {key}");
+        }
+        for key in ["source_queue_mean", "cycles", "flit_hops", "quiescence"] {
+            assert!(wrapper[key].is_null() && !mesh[key].is_null(), "{key}");
+        }
+        let mut timed = lab.rows("mesh/packets.csv");
+        for row in &mut timed {
+            row.extend(["injected", "terminated"].map(|key| (key.to_owned(), String::new())));
+        }
+        assert!(timed == lab.rows("wrapper/packets.csv"), "{policy}");
+        let hashes = |engine| {
+            let manifest = lab.read(format!("{engine}/manifest.json"));
+            serde_json::from_str::<Value>(&manifest).unwrap()["hashes"].clone()
+        };
+        assert_eq!(hashes("mesh"), hashes("wrapper"));
+        assert_eq!(lab.json(&format!("{run} --engine wrapper --threads 3")), wrapper);
+    }
+}
+
+#[test]
+fn the_curve_accounts_for_the_queueing_of_the_mesh_engine() {
+    let lab = Lab::new();
+    let latency = |engine, rate| {
+        let run = "run --mesh 12x12 --ber 0 --policy end-to-end --packets 40k --warmup 10k";
+        number(&lab.json(&format!("{run} --engine {engine} --rate {rate}")), "latency_mean")
+    };
+    let (idle, busy) = (latency("mesh", 0.001), latency("mesh", 0.17));
+    let estimate = latency("wrapper", 0.17);
+    assert!(
+        busy > idle + 1.0 && (estimate - busy).abs() < 0.3 * (busy - idle),
+        "{idle} {busy} {estimate}"
+    );
+}
+
+#[test]
+fn a_load_past_saturation_is_reported_as_such() {
+    let lab = Lab::new();
+    let run = |flags| lab.json(&format!("run --engine wrapper --mesh 8x8 --packets 20k {flags}"));
+    assert_eq!(run("--rate 0.2 --ber 0")["stationarity"]["verdict"], "stable");
+    // Past the links' capacity, past only the routers', and pushed past by replays alone.
+    for flags in ["--rate 0.9", "--rate 0.47", "--rate 0.2 --ber 2e-2 --hot none"] {
+        let summary = run(flags);
+        assert_eq!(summary["stationarity"]["verdict"], "saturated", "{flags}");
+        assert!(summary["latency_mean"].is_null() && summary["psi_del"].is_null(), "{flags}");
+    }
+    let one_link = run("--rate 0.1 --ber 0 --pattern hotspot:0,0:0.9");
+    assert_eq!(one_link["stationarity"]["verdict"], "saturated");
+    assert!(one_link["notes"].to_string().contains("One link is asked for"));
+}
+
+#[test]
+fn a_curve_is_measured_once_for_each_network_and_program() {
+    let (lab, run) = (Lab::new(), "run --engine wrapper --mesh 4x4 --ber 0 --packets 2k --json");
+    let measures = |flags| lab.sage(&format!("{run} {flags}"), 0).err.contains("Calibrating");
+    let first = lab.sage(run, 0);
+    assert!(first.err.contains("Calibrating") && !measures("") && !measures("--policy fixed-2"));
+    assert!(measures("--set network.vcs=1"));
+    assert!(finish(&mut lab.command_of(lab.other_build(), run), 0).err.contains("Calibrating"));
+
+    for file in lab.path("cache/curves").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        lab.write(&file, lab.read(&file).replace("hop\": ", "hop\": 1"));
+    }
+    assert_eq!(lab.sage(run, 0).out, first.out);
+    let uncached = finish(lab.command(run).env("SAGE_CACHE", "small.toml"), 0);
+    assert!(uncached.out == first.out && uncached.err.contains("SAGE_CACHE"));
+}
+
+#[test]
+fn the_papers_rows_come_out_at_its_headline_ber() {
+    let (lab, table) = (Lab::new(), "/../sage-campaign/reference/wrapper.csv");
+    let rows = lab.rows(&format!("{}{table}", env!("CARGO_MANIFEST_DIR")));
+    // Outcomes do not depend on the rate, and a low one is quick to calibrate.
+    let run = "run --engine wrapper --rate 1e-4 --policy";
+    for (policy, length) in
+        [("fixed-34", "--packets 250k"), ("sage", "--packets 6.25M --warmup 6M")]
+    {
+        let row = rows.iter().find(|row| row["ber"] == "3e-5" && row["policy"] == policy).unwrap();
+        let ours = lab.json(&format!("{run} {policy} {length}"));
+        let paper = |key: &str| row[key].parse::<f64>().unwrap();
+        for (key, tolerance) in [
+            ("replay_hops", 0.015 * paper("replay_hops")),
+            ("planned_segments", 0.02),
+            ("reached_checks", 0.02),
+            ("q_del", 0.002),
+            ("drop_rate", 0.002),
+        ] {
+            assert!((number(&ours, key) - paper(key)).abs() <= tolerance, "{policy} {key}: {ours}");
+        }
+    }
+}

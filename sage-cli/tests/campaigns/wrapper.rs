@@ -34,16 +34,17 @@ fn every_original_has_the_outcome_that_the_mesh_engine_gives_it() {
 }
 
 #[test]
-fn the_curve_accounts_for_the_queueing_of_the_mesh_engine() {
+fn the_curve_accounts_for_the_queueing_of_the_bare_network() {
     let lab = Lab::new();
     let latency = |engine, rate| {
-        let run = "run --mesh 12x12 --ber 0 --policy end-to-end --packets 40k --warmup 10k";
+        let run =
+            "run --mesh 12x12 --ber 0 --set recovery.enabled=false --packets 40k --warmup 10k";
         number(&lab.json(&format!("{run} --engine {engine} --rate {rate}")), "latency_mean")
     };
     let (idle, busy) = (latency("mesh", 0.001), latency("mesh", 0.17));
     let estimate = latency("wrapper", 0.17);
     assert!(
-        busy > idle + 1.0 && (estimate - busy).abs() < 0.3 * (busy - idle),
+        busy > idle + 1.0 && (estimate - busy).abs() < 0.1 * (busy - idle),
         "{idle} {busy} {estimate}"
     );
 }

@@ -17,7 +17,7 @@ use crate::{Campaign, Results};
 use options::Executor;
 use progress::Tracker;
 use sage_core::{Invalid, atomic_file};
-use sage_lab::identity::{executable, sha256};
+use sage_lab::identity::sha256;
 use sage_lab::{Failure, Setup};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -63,9 +63,7 @@ fn outstanding<'a>(
 ) -> Result<Vec<Pending<'a>>, Invalid> {
     let mut pending = Vec::new();
     for (run, entry) in runs.iter().zip(&found.entries) {
-        let current = |done: &Finished| {
-            !options.same_build || done.manifest.hashes.executable.as_deref() == executable()
-        };
+        let current = |done: &Finished| !options.same_build || done.is_of_this_build();
         if entry.finished().is_some_and(current) {
             continue;
         }

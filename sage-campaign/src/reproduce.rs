@@ -1,6 +1,7 @@
 //! `sage reproduce`: the paper's campaigns, and our figures beside its tables.
 
 mod rows;
+mod safety;
 mod studies;
 
 use crate::folder;
@@ -9,6 +10,7 @@ use crate::{Campaign, Comparison, Execution};
 use rows::Row;
 use sage_core::Invalid;
 use sage_lab::Failure;
+use sage_qualify::{Claim, Effort};
 use serde::Serialize;
 use std::path::{Path, PathBuf};
 use studies::{STUDIES, Study};
@@ -51,7 +53,9 @@ struct Section {
 #[derive(Clone, Debug, Serialize)]
 pub struct Reproduction {
     format: u32,
+    full: bool,
     studies: Vec<Section>,
+    safety: Vec<Claim>,
     /// Studies that only `--full` runs.
     skipped: Vec<&'static str>,
     problems: Vec<String>,
@@ -103,20 +107,27 @@ pub fn reproduce(selection: &Selection, options: &Execution) -> Result<Reproduct
     }
     let folder = selection.out.as_deref().unwrap_or(scratch.path());
     let (mut studies, mut skipped, mut problems) = (Vec::new(), Vec::new(), Vec::new());
-    let named = |study: &Study| selection.only.iter().any(|name| name == study.name);
+    let named = |study: &str| selection.only.iter().any(|name| name == study);
+    let wanted = |study: &str| selection.only.is_empty() || named(study);
     let too_long = |study: &Study| study.quick.is_none() && !selection.full;
-    if let Some(study) = STUDIES.iter().find(|study| named(study) && too_long(study)) {
+    if let Some(study) = STUDIES.iter().find(|study| named(study.name) && too_long(study)) {
         let message = format!("{} has no short form; add --full", study.name);
         return Err(Invalid::new("--only", message).into());
     }
-    for study in STUDIES.iter().filter(|study| selection.only.is_empty() || named(study)) {
+    for study in STUDIES.iter().filter(|study| wanted(study.name)) {
         if too_long(study) {
             skipped.push(study.name);
         } else {
             studies.push(selection.rerun(study, folder, options, &mut problems)?);
         }
     }
-    Ok(Reproduction { format: REPRODUCTION_FORMAT, studies, skipped, problems })
+    let (full, mut safety) = (selection.full, Vec::new());
+    // Trials leave no runs behind for --collect to gather.
+    if wanted(safety::NAME) && !options.collect {
+        let effort = if full { Effort::Full } else { Effort::Quick };
+        safety = sage_qualify::claims(effort, options.jobs.map(usize::from))?;
+    }
+    Ok(Reproduction { format: REPRODUCTION_FORMAT, full, studies, safety, skipped, problems })
 }
 
 impl Reproduction {
@@ -131,6 +142,7 @@ impl Reproduction {
             let notes: String = notes.iter().map(|note| format!("{note}\n")).collect();
             parts.push(format!("## {title} ({study})\n{form}\n{notes}\n{}", rows::text(rows)));
         }
+        parts.extend((!self.safety.is_empty()).then(|| safety::text(&self.safety, self.full)));
         if !self.skipped.is_empty() {
             parts.push(format!("Left out without --full: {}.\n", self.skipped.join(", ")));
         }

@@ -9,7 +9,8 @@ use crate::folder::{self, FAILURE, INDEX, Index, Listed, MANIFEST};
 use crate::text::{self, one_line};
 use rayon::prelude::*;
 use sage_core::Invalid;
-use sage_lab::{Failure, Manifest, Outcome, Stability};
+use sage_lab::identity::{executable, sources};
+use sage_lab::{Engine, Failure, Manifest, Outcome, Stability};
 use serde_json::Value;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -26,6 +27,14 @@ impl Finished {
     fn new(Outcome { manifest, summary, .. }: Outcome) -> Self {
         let verdict = summary.stationarity.verdict;
         Self { manifest, verdict, summary: serde_json::to_value(summary).expect("plain data") }
+    }
+
+    /// Whether this program made it, or a gem5 built from the same sources.
+    pub(crate) fn is_of_this_build(&self) -> bool {
+        match self.manifest.scenario.engine {
+            Engine::Gem5 => self.manifest.hashes.sources == sources(),
+            _ => self.manifest.hashes.executable.as_deref() == executable(),
+        }
     }
 
     /// A field of the summary, or of its `stationarity`.
@@ -179,11 +188,9 @@ impl Results {
 
     /// A remark, if some of the runs were made by a program other than this one.
     pub(crate) fn other_builds(&self) -> Option<String> {
-        let builds = self.entries.iter().filter_map(Entry::finished);
-        let ours = sage_lab::identity::executable();
-        let count = builds.filter(|run| run.manifest.hashes.executable.as_deref() != ours).count();
-        let gem5 = |run: &Finished| run.manifest.scenario.engine == sage_lab::Engine::Gem5;
-        (count > 0 && !self.entries.iter().filter_map(Entry::finished).any(gem5))
+        let runs = self.entries.iter().filter_map(Entry::finished);
+        let count = runs.filter(|run| !run.is_of_this_build()).count();
+        (count > 0)
             .then(|| format!("{count} runs were made by another build; --same-build redoes them."))
     }
 

@@ -17,7 +17,7 @@ pub(super) fn tick(value: f64) -> String {
     match rounded.abs() {
         size if size >= 1e6 => format!("{}M", tick(rounded / 1e6)),
         size if size >= 1e4 => format!("{}k", tick(rounded / 1e3)),
-        size if size > 0.0 && size < 1e-3 => format!("{rounded:e}"),
+        size if size > 0.0 && size <= 5e-3 => format!("{rounded:e}"),
         _ => (rounded + 0.0).to_string(),
     }
 }

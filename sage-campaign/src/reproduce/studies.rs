@@ -45,7 +45,7 @@ pub(super) const STUDIES: [Study; 9] = [
 ];
 
 pub(super) fn names() -> PossibleValuesParser {
-    PossibleValuesParser::new(STUDIES.map(|study| study.name))
+    PossibleValuesParser::new(STUDIES.iter().map(|study| study.name).chain([super::safety::NAME]))
 }
 
 #[cfg(test)]

@@ -56,7 +56,7 @@ def unpatched(text: bytes, added: Additions) -> bytes:
 
 
 def replace(path: Path, text: bytes) -> None:
-    """Write a file atomically, and only if it differs, so that gem5 rebuilds no more than it must."""
+    """Write a file atomically, and only if it differs, so that gem5 rebuilds little."""
     if not path.exists() or path.read_bytes() != text:
         partial = path.with_name(path.name + ".partial")
         partial.write_bytes(text)

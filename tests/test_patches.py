@@ -1,4 +1,4 @@
-"""gem5-patches/apply.py, on a made-up checkout, and on a real one where SAGE_GEM5_SOURCE names it."""
+"""gem5-patches/apply.py, on a made-up checkout, and on a real one if there is one."""
 
 import hashlib
 import json

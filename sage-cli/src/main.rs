@@ -79,7 +79,6 @@ fn dispatch(command: Command) -> Result<(), Failure> {
 /// Gives the work a moment to remove its unfinished files, then leaves whether it has or not.
 fn on_interrupt() {
     sage_lab::interrupt();
-    trace::interrupt();
     std::thread::sleep(Duration::from_secs(1));
     eprintln!("error: {}", Failure::Interrupted);
     std::process::exit(Failure::Interrupted.exit_code().into());

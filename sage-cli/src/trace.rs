@@ -3,17 +3,9 @@
 use crate::print;
 use sage_core::geometry::Mesh;
 use sage_core::{Invalid, Packet};
-use sage_lab::Failure;
+use sage_lab::{Failure, is_interrupted};
 use sage_traffic::{Info, Place, Spec, Tally, parse_count};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// Makes the command stop at its next packet and remove its unfinished file.
-pub(crate) fn interrupt() {
-    INTERRUPTED.store(true, Relaxed);
-}
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -113,15 +105,13 @@ pub(crate) fn main(command: Command) -> Result<(), Failure> {
     let mut tally = Tally::new(&traffic);
     let mut count = |packet: Packet| {
         tally.add(packet);
-        if INTERRUPTED.load(Relaxed) { Err(Invalid::new("trace", "interrupted")) } else { Ok(()) }
+        if is_interrupted() { Err(Invalid::new("trace", "interrupted")) } else { Ok(()) }
     };
     let done = match &out {
         Some(path) => sage_traffic::write_trace(traffic, path, count),
         None => traffic.try_for_each(|packet| count(packet?)),
     };
-    done.map_err(
-        |error| if INTERRUPTED.load(Relaxed) { Failure::Interrupted } else { error.into() },
-    )?;
+    done.map_err(|error| if is_interrupted() { Failure::Interrupted } else { error.into() })?;
     if common.json {
         return print::json(&tally.finish());
     }

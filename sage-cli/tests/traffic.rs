@@ -1,52 +1,18 @@
 //! Traffic through the whole product: what users of other simulators ran into, and files as people
 //! save them.
 
-use serde_json::{Value, json};
-use std::process::{Command, Output};
-use tempfile::TempDir;
+#[path = "support/desk.rs"]
+mod desk;
 
-/// A scratch folder that holds the sample inputs, in which `sage` runs.
-struct Desk(TempDir);
+use desk::Desk;
+use serde_json::{Value, json};
+
+/// A desk that holds the sample inputs.
+fn samples() -> Desk {
+    Desk::with("sage-traffic/tests/fixtures")
+}
 
 impl Desk {
-    fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        let samples = concat!(env!("CARGO_MANIFEST_DIR"), "/../sage-traffic/tests/fixtures");
-        for sample in std::fs::read_dir(samples).unwrap().map(Result::unwrap) {
-            std::fs::copy(sample.path(), desk.0.path().join(sample.file_name())).unwrap();
-        }
-        desk
-    }
-
-    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
-        std::fs::write(self.0.path().join(name), bytes).unwrap();
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        std::fs::read(self.0.path().join(name)).unwrap()
-    }
-
-    fn sage(&self, args: &str, status: i32) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_sage"));
-        let output = command
-            .args(args.split(' '))
-            .current_dir(&self.0)
-            .env_remove("RUST_LOG")
-            .output()
-            .unwrap();
-        assert_eq!(output.status.code(), Some(status), "{args}: {}", output.stderr.escape_ascii());
-        output
-    }
-
-    fn json(&self, args: &str) -> Value {
-        serde_json::from_slice(&self.sage(&format!("{args} --json"), 0).stdout).unwrap()
-    }
-
-    /// The summary of a run.
-    fn run(&self, args: &str) -> Value {
-        self.json(&format!("run --threads 1 {args}"))
-    }
-
     #[track_caller]
     fn refuses(&self, args: &str, words: &[&str]) {
         let output = self.sage(args, 2);
@@ -66,7 +32,7 @@ fn utf16(text: &str) -> Vec<u8> {
 
 #[test]
 fn the_seed_alone_decides_a_run() {
-    let desk = Desk::new();
+    let desk = samples();
     let run = "--mesh 6x5 --packets 2k --ber 1e-3";
     assert_eq!(desk.run(run), desk.run(&format!("{run} --seed 1")));
     assert_ne!(desk.run(run), desk.run(&format!("{run} --seed 2")));
@@ -77,7 +43,7 @@ fn the_seed_alone_decides_a_run() {
 
 #[test]
 fn a_run_lasts_the_cycles_that_its_rate_implies() {
-    let desk = Desk::new();
+    let desk = samples();
     for rate in [0.00004, 0.001, 0.02, 0.1] {
         let summary = desk.run(&format!("--mesh 4x4 --packets 4k --rate {rate}"));
         let measured =
@@ -88,7 +54,7 @@ fn a_run_lasts_the_cycles_that_its_rate_implies() {
 
 #[test]
 fn ticks_are_never_taken_for_cycles() {
-    let desk = Desk::new();
+    let desk = samples();
     desk.write("t.csv", "tick,src,dst\n0,0,15\n0,3,12\n2000,5,10\n4500,15,0\n4500,7,7\n");
     desk.refuses("run --trace t.csv", &["ticks", "--time-unit"]);
     assert_eq!(desk.run("--trace t.csv --time-unit ticks:500"), desk.run("--trace clean.csv"));
@@ -96,7 +62,7 @@ fn ticks_are_never_taken_for_cycles() {
 
 #[test]
 fn a_mesh_may_be_large_oblong_or_no_power_of_two() {
-    let desk = Desk::new();
+    let desk = samples();
     for (mesh, pattern) in [
         ("13x7", "uniform"),
         ("1x70", "bit-complement"),
@@ -118,14 +84,14 @@ fn a_mesh_may_be_large_oblong_or_no_power_of_two() {
 
 #[test]
 fn a_long_silence_is_no_deadlock() {
-    let summary = Desk::new().run("--mesh 4x4 --trace long-silence.csv");
+    let summary = samples().run("--mesh 4x4 --trace long-silence.csv");
     assert_eq!(summary["accepted"], 2);
     assert!(number(&summary["cycles"]) > 5e9 && number(&summary["latency_mean"]) < 100.0);
 }
 
 #[test]
 fn a_saturated_run_ends_and_its_latency_includes_the_queue() {
-    let summary = Desk::new().run("--mesh 6x6 --rate 0.9 --packets 40k --ber 0");
+    let summary = samples().run("--mesh 6x6 --rate 0.9 --packets 40k --ber 0");
     assert_eq!(
         (&summary["accepted"], &summary["stationarity"]["verdict"]),
         (&json!(40_000), &json!("saturated"))
@@ -138,23 +104,23 @@ fn a_saturated_run_ends_and_its_latency_includes_the_queue() {
 
 #[test]
 fn a_node_outside_the_mesh_is_named_before_anything_is_written() {
-    let desk = Desk::new();
+    let desk = samples();
     let words = ["node-outside-4x4.csv, line 3", "node 16", "0 to 15"];
     desk.refuses("run --mesh 4x4 --trace node-outside-4x4.csv --out out", &words);
     desk.refuses("trace convert node-outside-4x4.csv out --mesh 4x4", &words);
-    assert!(!desk.0.path().join("out").exists());
+    assert!(!desk.path("out").exists());
 }
 
 #[test]
 fn the_output_says_what_latency_and_rate_count() {
     let table =
-        String::from_utf8(Desk::new().sage("run --mesh 4x4 --packets 100", 0).stdout).unwrap();
+        String::from_utf8(samples().sage("run --mesh 4x4 --packets 100", 0).stdout).unwrap();
     assert!(table.contains("source queueing included") && table.contains("packets/router/cycle"));
 }
 
 #[test]
 fn a_file_injects_a_fault_into_one_directed_link_or_one_region() {
-    let desk = Desk::new();
+    let desk = samples();
     // Only 0 to 15 crosses the first link, only 15 to 0 the second, and nothing the third.
     for (map, dropped) in [
         ("src,dst,ber\n1,2,0.5\n", 1),
@@ -173,7 +139,7 @@ fn a_file_injects_a_fault_into_one_directed_link_or_one_region() {
 
 #[test]
 fn saved_traces_maps_and_scenarios_give_the_clean_summary() {
-    let desk = Desk::new();
+    let desk = samples();
     desk.write("map.csv", "x,y,ber\n3,0,0.01\n0,2,0.25\n");
     let clean = desk.run("--mesh 4x4 --ber-map map.csv --trace clean.csv");
     for trace in [
@@ -198,7 +164,7 @@ fn saved_traces_maps_and_scenarios_give_the_clean_summary() {
 
 #[test]
 fn a_cut_file_is_never_half_read_in_silence() {
-    let desk = Desk::new();
+    let desk = samples();
     for name in ["t.sgt", "t.csv.gz", "t.csv.bz2", "t.csv.zst", "t.csv"] {
         desk.json(&format!("trace generate --mesh 4x4 --packets 20k --out {name}"));
         let whole = desk.read(name);
@@ -217,7 +183,7 @@ fn a_cut_file_is_never_half_read_in_silence() {
 
 #[test]
 fn sizes_past_the_limits_are_refused() {
-    let desk = Desk::new();
+    let desk = samples();
     desk.write("huge.csv", "cycle,src,dst,bytes\n0,0,1,1e15\n");
     desk.write("long.csv", "7".repeat(1 << 20));
     desk.refuses("run --trace huge.csv", &["line 2", "256 MiB"]);
@@ -228,7 +194,7 @@ fn sizes_past_the_limits_are_refused() {
 
 #[test]
 fn a_generated_and_converted_trace_runs_like_its_pattern() {
-    let desk = Desk::new();
+    let desk = samples();
     let pattern = "--mesh 7x4 --pattern hotspot --rate 0.03 --packets 3k --seed 4";
     desk.json(&format!("trace generate {pattern} --out t.csv"));
     desk.refuses("trace convert t.csv ./t.csv", &["name another file"]);
@@ -243,7 +209,7 @@ fn a_generated_and_converted_trace_runs_like_its_pattern() {
 
 #[test]
 fn the_manifest_audits_the_cap_of_deit_s() {
-    let desk = Desk::new();
+    let desk = samples();
     desk.run("--pattern deit-s --packets 20k --out out");
     let manifest: Value = serde_json::from_slice(&desk.read("out/manifest.json")).unwrap();
     let gate = manifest["gates"]

@@ -92,7 +92,7 @@ SageFabric::build()
         }
         router->init();
         router->m_local_outport = SageLocal;
-        if (shape.recovery)
+        if (!shape.stock)
             router->m_sage = &hooks;
     }
 }

@@ -40,6 +40,7 @@ class SageFabric : public Named
 
     sage::Fabric &agents() { return **job; }
     NetworkLink *staging() { return stagingLink; }
+    bool recovers() const { return shape.recovery; }
     uint8_t ctrlBurst() const { return shape.ctrl_burst; }
     // Carries out an action that concerns no particular input.
     void obey(uint32_t router, const sage::Action &action);

@@ -34,7 +34,7 @@ SageRouter::diverts(int inport, flit *t_flit)
         SAGE_TRACE(fabric, trip.packet, "%s reaches router %d, port %d, VC %d",
                    carried->kind(), id, inport, vc);
         if (vnet == SageDataVnet &&
-            (trip.stop == id || port.early >> vc & 1)) {
+            (trip.stop == id ? fabric.recovers() : port.early >> vc & 1)) {
             const uint32_t ticket = trip.ticket;
             delete carried;
             port.early &= ~(1 << vc);

@@ -18,8 +18,10 @@ pub(crate) mod ffi {
         link_cycles: u32,
         link_bits: u32,
         ctrl_burst: u8,
-        /// Off, the routers get no hooks.
+        /// Whether DATA is checked at the end of its trip, rather than ejected.
         recovery: bool,
+        /// Whether Garnet's routers do all that is needed with no hook.
+        stock: bool,
         /// The most cycles for which a live network shows no progress.
         longest_pause: u64,
     }

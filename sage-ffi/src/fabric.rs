@@ -5,7 +5,7 @@ use crate::guard::{Fatal, bridged};
 use sage_core::agents::{self, Agents, Effect, Original, Release, Ticket};
 use sage_core::audit::Ending;
 use sage_core::geometry::{Port, Route};
-use sage_core::network::{CtrlStreak, Vnet};
+use sage_core::network::{CtrlStreak, Routing, Vnet};
 use sage_core::{Cycle, Invalid, RouterId, Verdict};
 use sage_lab::Job;
 
@@ -64,6 +64,7 @@ impl Fabric {
             link_bits: network.link_bits,
             ctrl_burst: network.ctrl_burst,
             recovery: model.recovery.enabled,
+            stock: !model.recovery.enabled && network.data_routing == Routing::Xy,
             longest_pause: model.longest_pause(),
         }
     }

@@ -9,44 +9,45 @@ use sage_core::{Cycle, Invalid};
 pub(crate) struct Feed<I> {
     originals: I,
     mesh: Mesh,
-    next: Option<Original>,
+    next: Option<Result<Original, Invalid>>,
     /// By tile.
     mail: Vec<Mail>,
-    /// The tiles that the last call of `post` wrote to.
-    pub(crate) addressees: Vec<usize>,
+    addressees: Vec<usize>,
 }
 
 impl<I: Iterator<Item = Result<Original, Invalid>>> Feed<I> {
-    pub(crate) fn new(mut originals: I, mesh: Mesh, layout: &Layout) -> Result<Self, Invalid> {
-        let next = originals.next().transpose()?;
+    pub(crate) fn new(mut originals: I, mesh: Mesh, layout: &Layout) -> Self {
         let mail = (0..layout.tiles()).map(|_| Mail::default()).collect();
-        Ok(Self { originals, mesh, next, mail, addressees: Vec::new() })
+        Self { next: originals.next(), originals, mesh, mail, addressees: Vec::new() }
     }
 
     /// When the first original that has not been posted is generated.
-    pub(crate) fn next_cycle(&self) -> Option<Cycle> {
-        self.next.as_ref().map(|original| original.packet.cycle)
+    pub(crate) fn next_cycle(&self) -> Result<Option<Cycle>, Invalid> {
+        let next = self.next.as_ref().map(Result::as_ref).transpose().map_err(Invalid::clone)?;
+        Ok(next.map(|original| original.packet.cycle))
+    }
+
+    /// The tiles that the last [`post`](Self::post) wrote to, or the error that ended it.
+    pub(crate) fn addressees(&self) -> Result<&[usize], Invalid> {
+        self.next_cycle().map(|_| &self.addressees[..])
     }
 
     /// Posts the originals generated before `end`.
-    pub(crate) fn post(
-        &mut self,
-        end: Cycle,
-        layout: &Layout,
-        boxes: &[Mailbox],
-    ) -> Result<(), Invalid> {
+    pub(crate) fn post(&mut self, end: Cycle, layout: &Layout, boxes: &[Mailbox]) {
         self.addressees.clear();
-        while let Some(original) = self.next.take_if(|original| original.packet.cycle < end) {
+        let is_due = |next: &mut Result<Original, _>| {
+            next.as_ref().is_ok_and(|next| next.packet.cycle < end)
+        };
+        while let Some(Ok(original)) = self.next.take_if(is_due) {
             let (tile, node) = layout.locate(self.mesh.coord(original.packet.src));
             if self.mail[tile].originals.is_empty() {
                 self.addressees.push(tile);
             }
             self.mail[tile].originals.push((node, original));
-            self.next = self.originals.next().transpose()?;
+            self.next = self.originals.next();
         }
         for &tile in &self.addressees {
             boxes[tile].post(&mut self.mail[tile]);
         }
-        Ok(())
     }
 }

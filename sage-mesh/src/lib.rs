@@ -26,6 +26,7 @@
 //! # Ok::<(), sage_core::Invalid>(())
 //! ```
 
+mod crew;
 mod engine;
 mod feed;
 mod flit;

@@ -26,7 +26,7 @@ impl Mail {
     }
 }
 
-/// Locks `mutex`. Poison needs no handling here: the pool passes a task's panic on to the caller.
+/// Locks `mutex`. Poison needs no handling here: a panic in any task ends the run.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

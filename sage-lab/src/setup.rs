@@ -40,6 +40,13 @@ impl Setup {
         if scenario.threads.is_some_and(|threads| !(1..=MAX_THREADS).contains(&threads)) {
             return Err(Invalid::new("threads", format!("use from 1 to {MAX_THREADS} threads")));
         }
+        // An unset shell variable gives this, and it would mean the current folder.
+        if scenario.out.as_ref().is_some_and(|out| out.as_os_str().is_empty()) {
+            return Err(Invalid::new(
+                "out",
+                "the name is empty; name a folder, or `.` for this one",
+            ));
+        }
         let plans = scenario.plan.as_deref().map(PlanReader::open).transpose()?;
         let traffic = sage_traffic::open(&Spec {
             pattern: scenario.pattern.clone(),

@@ -29,6 +29,7 @@ fn bad_flags_are_named() {
         ("--packets lots", &["--packets"]),
         ("--packets 1k --warmup 1k", &["--warmup", "1000"]),
         ("--packets 1k --cohort 2k", &["--cohort", "1000"]),
+        ("--out=", &["--out", "empty"]),
         ("--threads 0", &["--threads"]),
         ("--engine garnet", &["--engine", "gem5"]),
         ("--mesh 1000x1000 --region 1x1", &["--region", "larger regions"]),
@@ -50,6 +51,8 @@ fn a_bad_scenario_names_its_line_and_suggests_the_key() {
     let desk = Desk::new();
     desk.write("s.toml", "mesh = \"4x4\"\npolcy = \"sage\"\n");
     refuses(&desk, "run s.toml --out out", &["s.toml, line 2", "did you mean `policy`"]);
+    desk.write("s.toml", "");
+    refuses(&desk, "run s.toml --out out", &["s.toml", "sets no key"]);
     desk.write("s.toml", "mesh = \"4x4\"\n\n[network]\nvcs = 0\n");
     refuses(&desk, "run s.toml --out out", &["s.toml, line 4", "network.vcs", "1 to 8"]);
 }

@@ -146,6 +146,7 @@ fn saturation_is_a_result_and_says_so() {
     assert_eq!(overloaded["verdict"], "saturated");
     // The middle of an 8x8 mesh carries at most half a packet a router.
     assert!(overloaded["completion_ratio"].as_f64().unwrap() < 0.5 / 0.9);
+    assert_eq!(at(0.9, "10k")["verdict"], "saturated");
     assert_eq!(at(0.1, "20k")["verdict"], "stable");
     assert_eq!(at(0.1, "100")["verdict"], "too-short");
 }

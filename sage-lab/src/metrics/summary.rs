@@ -82,6 +82,7 @@ impl Summary {
         let (accepted, quality) =
             (sums.originals - sums.dropped, sums.quality as f64 / QUALITY_SCALE);
         let (q_del, latency_mean) = (quality / sums.originals as f64, mean(sums.latency));
+        let overhang = tally.last_injection - generated.last;
         let quiet = tally.last_outcome.max(audit.last_ejection);
         let busiest = tally.maps.sites.iter().map(Site::busiest).fold(0.0, f64::max);
         // Twice the longest route, checks included: by then a stable backlog has stopped growing.
@@ -108,11 +109,11 @@ impl Summary {
             flit_hops: Some(tally.flit_hops),
             cycles: Some(quiet.0),
             max_link_demand: Some(busiest / tally.reported_cycles()),
-            injection_overhang: Some(tally.last_injection - generated.last),
+            injection_overhang: Some(overhang),
             quiescence: Some(quiet - generated.last),
             store_peak: audit.peak_store,
             effective_load: None,
-            stationarity: tally.timeline.diagnose(generated.first, generated.last, fill),
+            stationarity: tally.timeline.diagnose(generated.first, generated.last, fill, overhang),
             units: UNITS.to_owned(),
             notes,
         }

@@ -142,7 +142,14 @@ impl Timeline {
 
     /// The diagnosis of traffic generated from `first` to `last`, in a network that takes `fill`
     /// cycles to fill. A run of under ten of the paper's windows gets five over its second half.
-    pub(crate) fn diagnose(&self, first: Cycle, last: Cycle, fill: u64) -> Stationarity {
+    /// `overhang` is how long after `last` the sources were still injecting.
+    pub(crate) fn diagnose(
+        &self,
+        first: Cycle,
+        last: Cycle,
+        fill: u64,
+        overhang: u64,
+    ) -> Stationarity {
         let width = ((last - first) / (2 * WINDOWS)).min(WINDOW.max(self.width * 80));
         let width = width - width % self.width;
         // The paper's windows lie on multiples of their length.
@@ -161,9 +168,12 @@ impl Timeline {
         let rising = windows.iter().filter(|window| window.completions < window.arrivals).count();
         // A bounded backlog is roughly a Poisson count, so it wanders by about its square root.
         let wander = 4.0 * (windows.last().map_or(0, |window| window.backlog) as f64).sqrt();
-        let verdict = if arrivals < MIN_ARRIVALS || start < first.0 + fill {
+        let growing = rising >= 4 && growth > wander.max(0.005 * arrivals as f64);
+        // A backlog also grows while the network fills, but then it does not wait at the sources.
+        let filling = start < first.0 + fill && !(growing && overhang > fill);
+        let verdict = if arrivals < MIN_ARRIVALS || filling {
             Stability::TooShort
-        } else if rising >= 4 && growth > wander.max(0.005 * arrivals as f64) {
+        } else if growing {
             Stability::Saturated
         } else {
             Stability::Stable
@@ -191,7 +201,7 @@ mod tests {
         }
         let mut all = Timeline::default();
         timelines.into_iter().for_each(|part| all.merge(part));
-        all.diagnose(Cycle(0), Cycle(cycles - 1), 200)
+        all.diagnose(Cycle(0), Cycle(cycles - 1), 200, 0)
     }
 
     #[test]

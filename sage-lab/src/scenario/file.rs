@@ -22,6 +22,11 @@ impl Scenario {
     pub fn load(path: &Path) -> Result<Self, Invalid> {
         let mut scenario =
             Self::parse(&sage_traffic::read_text(path)?, &path.display().to_string())?;
+        if scenario.origins.is_empty() {
+            let message =
+                "it sets no key; check that it was saved, or leave it out for the defaults";
+            return Err(Invalid::new(path.display(), message));
+        }
         scenario.rebase(path.parent().unwrap_or(Path::new("")));
         Ok(scenario)
     }
@@ -55,6 +60,9 @@ impl Scenario {
 
     /// The scenario in the TOML `text`; messages call it `name`.
     pub fn parse(text: &str, name: &str) -> Result<Self, Invalid> {
+        // Text copied from a page may have no-break spaces, which TOML allows only within quotes.
+        let spaced = text.replace('\u{a0}', " ");
+        let text = if text.parse::<toml::Table>().is_ok() { text } else { &spaced };
         let place = |offset: Option<usize>| match offset.and_then(|end| text.get(..end)) {
             Some(before) => format!("{name}, line {}", before.matches('\n').count() + 1),
             None => name.to_owned(),
@@ -98,6 +106,11 @@ impl Scenario {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_no_break_space_is_a_space() {
+        assert_eq!(Scenario::parse("seed\u{a0}=\u{a0}7", "s.toml").unwrap().seed, 7);
+    }
 
     #[test]
     fn messages_name_the_line() {

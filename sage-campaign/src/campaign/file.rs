@@ -12,7 +12,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 /// The version of campaign files.
-const CAMPAIGN_FORMAT: u32 = 1;
+const CAMPAIGN_FORMAT: u64 = 1;
 
 /// One key of a table, in the scenario's spelling, with its value and its line.
 type Item<'a> = (String, &'a Spanned<DeValue<'a>>, String);
@@ -86,8 +86,13 @@ fn axis(setting: Setting) -> Result<Vec<Vec<Setting>>, Invalid> {
     Ok(values.iter().map(choice).collect())
 }
 
+/// A whole number, with or without quotes, as a scenario takes it.
+fn whole(value: &Value) -> Option<u64> {
+    value.as_u64().or_else(|| value.as_str()?.trim().parse().ok())
+}
+
 fn seeds(value: &Value, origin: &str) -> Result<Vec<u64>, Invalid> {
-    if let Some(count) = value.as_u64() {
+    if let Some(count) = whole(value) {
         return seed_range(1, count, origin);
     }
     let listed = Vec::<u64>::deserialize(value).ok().filter(|seeds| !seeds.is_empty());
@@ -143,7 +148,7 @@ impl Campaign {
             let refuse = |message: &str| Invalid::new(&origin, message);
             let words = || value.get_ref().as_str().ok_or_else(|| refuse("use text in quotes"));
             match key.as_str() {
-                "format" if json(value, &origin)? == CAMPAIGN_FORMAT => {}
+                "format" if whole(&json(value, &origin)?) == Some(CAMPAIGN_FORMAT) => {}
                 "format" => return Err(refuse("this SAGE reads format 1; use a later one")),
                 "name" => campaign.name = words()?.to_owned(),
                 "baseline" => {
@@ -236,7 +241,7 @@ mod tests {
     #[test]
     fn a_run_keeps_its_name_however_the_file_arrives_at_it() {
         let one = names("[scenario]\npolicy = 'SAGE-P'\nseed = 2\npackets = '2k'\nnetwork.vcs = 2");
-        let grid = "seeds = 2\n[[case]]\npackets = 2000\n[grid]\npolicy = ['sage', 'sage-p']\n\
+        let grid = "format = '1'\nseeds = '2'\n[[case]]\npackets = 2000\n[grid]\npolicy = ['sage', 'sage-p']\n\
                     'network.vcs' = [4, 2, 2]";
         let all = names(grid).unwrap();
         assert_eq!((all.len(), &all[7..]), (8, &one.unwrap()[..]));

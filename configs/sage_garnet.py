@@ -1,8 +1,10 @@
 """SAGE inside gem5's Garnet: gem5.opt configs/sage_garnet.py [SCENARIO.toml] [flags]
 
-The flags are those of `sage run`, and the same code reads them; --help lists them.
+The flags are those of `sage run`, and the same code reads them; --help lists them. One more,
+--trace-packet ID, picks the original that gem5's --debug-flags=Sage follows.
 """
 
+import argparse
 import os
 import sys
 
@@ -19,10 +21,13 @@ def main() -> int:
         )
         return 2
 
-    # gem5 reports on stdout, which belongs to the result.
-    sys.stdout.flush()
+    own = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    own.add_argument("--trace-packet", type=int, default=-1, metavar="ID")
+    args, flags = own.parse_known_args()
+
+    # gem5 reports on stdout, which belongs to the result. What it has yet to flush moves too.
     result = os.fdopen(os.dup(1), "w")
-    if not {"-h", "--help"} & set(sys.argv):
+    if not {"-h", "--help"} & set(flags):
         os.dup2(2, 1)
 
     _m5.core.setLogLevel(_m5.core.LogLevel.WARN)
@@ -31,7 +36,8 @@ def main() -> int:
     root = m5.objects.Root(full_system=False)
     root.voltage = m5.objects.VoltageDomain()
     root.clock = m5.objects.SrcClockDomain(clock="1GHz", voltage_domain=root.voltage)
-    root.sage = m5.objects.SageMesh(clk_domain=root.clock, flags=sys.argv[1:])
+    root.sage = m5.objects.SageMesh(clk_domain=root.clock, flags=flags)
+    root.sage.trace_packet = args.trace_packet
     m5.instantiate()
 
     if m5.simulate().getCause() != "SAGE finished":

@@ -1,8 +1,9 @@
 //! `--engine gem5`: the same scenario, run by the user's own gem5 binary.
 
 use crate::identity::{MARK, sources};
+use crate::output::{MANIFEST, read_json};
 use crate::run::check_output;
-use crate::{Failure, Outcome, Progress, Scenario, Setup};
+use crate::{Failure, Manifest, Outcome, Progress, Scenario, Setup};
 use sage_core::{Invalid, atomic_file};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -48,6 +49,14 @@ fn binary() -> Result<PathBuf, Invalid> {
     }
 }
 
+/// The gates that the run in `folder` failed, unless its manifest is older than `start`.
+fn failed_gates(folder: &Path, start: &Path) -> Option<String> {
+    let (manifest, written) =
+        (folder.join(MANIFEST), |path: &Path| path.metadata().ok()?.modified().ok());
+    let fresh = written(&manifest)? >= written(start)?;
+    read_json::<Manifest>(&manifest).ok().filter(|_| fresh)?.failures()
+}
+
 pub(crate) fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome, Failure> {
     // Bad input is refused here, so that its message comes once and without gem5's start-up.
     let mut scenario = Setup::new(scenario)?.scenario;
@@ -89,6 +98,6 @@ pub(crate) fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome
         Some(0) => Ok(Outcome::read(&folder)?),
         Some(2) => Err(Invalid::new(VARIABLE, ending).into()),
         Some(130) => Err(Failure::Interrupted),
-        _ => Err(Failure::Failed(ending)),
+        _ => Err(Failure::Failed(failed_gates(&folder, &json).unwrap_or(ending))),
     }
 }

@@ -14,7 +14,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::path::Path;
 
-const MANIFEST: &str = "manifest.json";
+pub(crate) const MANIFEST: &str = "manifest.json";
 const SUMMARY: &str = "summary.json";
 const DETAIL: &str = "detail.json";
 pub(crate) const PACKETS: &str = "packets.csv";

@@ -65,8 +65,8 @@ fn gem5_runs_the_script_as_a_good_citizen() {
 
     let flags = "--mesh 6x6 --packets 300 --ber 1e-4 --policy fixed-2";
     let traced = run(
-        "--debug-flags=Sage --debug-file=life.txt -P root.sage.trace_packet=7",
-        &format!("{flags} --json"),
+        "--debug-flags=Sage --debug-file=life.txt",
+        &format!("{flags} --json --trace-packet 7"),
     );
     assert_eq!(traced.stdout, desk.sage(&format!("run {flags} --json"), 0).stdout);
     let life = text(desk.read("m5out/life.txt"));

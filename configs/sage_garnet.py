@@ -25,7 +25,8 @@ def main() -> int:
     own.add_argument("--trace-packet", type=int, default=-1, metavar="ID")
     args, flags = own.parse_known_args()
 
-    # gem5 reports on stdout, which belongs to the result. What it has yet to flush moves too.
+    # gem5 reports on stdout, which belongs to the result.
+    sys.stdout.flush()
     result = os.fdopen(os.dup(1), "w")
     if not {"-h", "--help"} & set(flags):
         os.dup2(2, 1)

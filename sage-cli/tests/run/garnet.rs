@@ -58,7 +58,10 @@ fn gem5_runs_the_script_as_a_good_citizen() {
     desk.run("--mesh 2x2 --packets 1 --engine gem5");
     let run = |own: &str, flags: &str| -> Output {
         let mut command = Command::new(&gem5);
-        command.arg("--quiet").args(own.split_whitespace()).arg(project("configs/sage_garnet.py"));
+        command
+            .args(["--quiet", "--listener-mode=off"])
+            .args(own.split_whitespace())
+            .arg(project("configs/sage_garnet.py"));
         command.args(flags.split_whitespace()).current_dir(desk.path("")).output().unwrap()
     };
     let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();

@@ -1,6 +1,7 @@
 //! Bad input gets one message that names the place, exit code 2, and no files.
 
-use crate::desk::Desk;
+use crate::desk::{Desk, project};
+use sage_core::random::Stream;
 
 #[track_caller]
 fn refuses(desk: &Desk, args: &str, words: &[&str]) {
@@ -105,4 +106,21 @@ fn a_gem5_that_is_missing_or_from_other_sources_is_refused() {
         assert_eq!(output.status.code(), Some(2));
         assert!(String::from_utf8(output.stderr).unwrap().contains(words), "{binary}");
     }
+}
+
+#[test]
+fn a_mutated_scenario_is_read_or_refused_and_never_panics() {
+    let clean = std::fs::read(project("configs/scenarios/headline.toml")).unwrap();
+    let (mut random, mut refused) = (Stream::keyed(&[13]), 0);
+    for _ in 0..150 {
+        let (mut bytes, marks) = (clean.clone(), b"0199-e.x\"[]=,\n\xff");
+        for _ in 0..=random.below(2) {
+            let at = random.below(bytes.len() as u64) as usize;
+            let mark = marks[random.below(marks.len() as u64) as usize];
+            bytes.splice(at..at + random.below(2) as usize, [mark]);
+        }
+        let scenario = sage_lab::Scenario::parse(&String::from_utf8_lossy(&bytes), "s.toml");
+        refused += u32::from(scenario.and_then(|scenario| scenario.model()).is_err());
+    }
+    assert!((1..150).contains(&refused), "{refused}");
 }

@@ -8,6 +8,10 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use sage_traffic::{FaultEntry, Spec, open};
 use std::path::Path;
 
+/// A reader that allocates on a header's say-so ends this whole test program.
+#[global_allocator]
+static ALLOCATOR: cap::Cap<std::alloc::System> = cap::Cap::new(std::alloc::System, 256 << 20);
+
 /// What is spliced in: the marks that readers act on, and numbers at their limits.
 const TOKENS: &[&[u8]] = &[
     b"",

@@ -55,11 +55,7 @@ pub fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome, Failu
         Engine::Wrapper => crate::wrapper::execute(scenario, progress),
         Engine::Mesh => {
             let (run, jobs) = Run::start(scenario, progress)?;
-            let endings: Result<Vec<_>, _> = jobs.into_iter().map(simulate).collect();
-            if is_interrupted() {
-                return Err(Failure::Interrupted);
-            }
-            run.conclude(&endings?)
+            run.simulate_all(jobs)
         }
     }
 }
@@ -102,6 +98,15 @@ impl Run {
         let (probes, mut jobs): (Vec<_>, Vec<_>) = Probe::all(&model).unzip();
         jobs.insert(0, main);
         Ok((Run { scenario, model, window, provenance, offered, collector, probes }, jobs))
+    }
+
+    /// Carries out the run's `jobs` on the built-in engine, and concludes it.
+    pub(crate) fn simulate_all(self, jobs: Vec<Job>) -> Result<Outcome, Failure> {
+        let endings: Result<Vec<_>, _> = jobs.into_iter().map(simulate).collect();
+        if is_interrupted() {
+            return Err(Failure::Interrupted);
+        }
+        self.conclude(&endings?)
     }
 
     /// Judges the run by the `endings` of its jobs, in their order, and writes its files.

@@ -3,8 +3,6 @@
 
 use super::cache;
 use crate::metrics::lock;
-use crate::progress::is_interrupted;
-use crate::run::simulate;
 use crate::{Failure, Job, Progress, Run, Scenario, Stability};
 use sage_core::Model;
 use sage_core::agents::Record;
@@ -109,11 +107,7 @@ fn measure(clean: &Scenario) -> Result<Point, Failure> {
         }
     });
     jobs.insert(0, Job { sink, ..main });
-    let endings: Result<Vec<_>, _> = jobs.into_iter().map(simulate).collect();
-    if is_interrupted() {
-        return Err(Failure::Interrupted);
-    }
-    let stable = run.conclude(&endings?)?.summary.stationarity.verdict == Stability::Stable;
+    let stable = run.simulate_all(jobs)?.summary.stationarity.verdict == Stability::Stable;
     let (waits, hops): (u64, u64) = *lock(&sums);
     Ok(Point { wait_per_hop: stable.then(|| waits as f64 / hops as f64) })
 }

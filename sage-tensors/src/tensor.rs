@@ -1,0 +1,88 @@
+//! What a header says of a tensor.
+
+use half::{bf16, f16};
+use std::collections::HashMap;
+use std::fmt;
+
+/// The number formats that can be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dtype {
+    /// bfloat16.
+    BF16,
+    /// IEEE half precision.
+    F16,
+    /// IEEE single precision.
+    F32,
+    /// IEEE double precision, NumPy's default. It is rounded to `F32` as it is read.
+    F64,
+}
+
+impl Dtype {
+    pub(crate) fn bytes(self) -> usize {
+        match self {
+            Self::BF16 | Self::F16 => 2,
+            Self::F32 => 4,
+            Self::F64 => 8,
+        }
+    }
+
+    /// Appends the values of little-endian `bytes`.
+    pub(crate) fn to_f32(self, bytes: &[u8], values: &mut Vec<f32>) {
+        let halves = bytes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair));
+        match self {
+            Self::BF16 => values.extend(halves.map(|bits| bf16::from_bits(bits).to_f32())),
+            Self::F16 => values.extend(halves.map(|bits| f16::from_bits(bits).to_f32())),
+            Self::F32 => values.extend(bytes.as_chunks().0.iter().map(|&b| f32::from_le_bytes(b))),
+            Self::F64 => {
+                values.extend(bytes.as_chunks().0.iter().map(|&b| f64::from_le_bytes(b) as f32));
+            }
+        }
+    }
+}
+
+impl fmt::Display for Dtype {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Debug::fmt(self, f)
+    }
+}
+
+/// A floating-point tensor of a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tensor {
+    /// Its name. That of an `.npy` array is the file's, less the extension.
+    pub name: String,
+    /// Its dimensions. A scalar has none.
+    pub shape: Vec<usize>,
+    /// How it is stored.
+    pub dtype: Dtype,
+    /// Where its bytes begin in the file.
+    pub(crate) start: u64,
+    pub(crate) big_endian: bool,
+    pub(crate) column_major: bool,
+}
+
+impl Tensor {
+    /// How many values it has.
+    pub fn values(&self) -> u64 {
+        self.shape.iter().map(|&side| side as u64).product()
+    }
+}
+
+/// A tensor whose type is no [`Dtype`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Skipped {
+    /// Its name.
+    pub name: String,
+    /// Its type, as the file spells it.
+    pub dtype: String,
+}
+
+/// A file's table of contents.
+#[derive(Debug, Default)]
+pub(crate) struct Contents {
+    pub(crate) tensors: Vec<Tensor>,
+    pub(crate) skipped: Vec<Skipped>,
+    pub(crate) metadata: HashMap<String, String>,
+    /// How long the file should be, if that is known.
+    pub(crate) length: Option<u64>,
+}

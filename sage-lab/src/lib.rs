@@ -16,6 +16,7 @@
 //! endings to [`Run::conclude`]. Metrics, gates and files come from the same code either way.
 
 mod args;
+pub mod calibration;
 mod crosscheck;
 mod envelope;
 mod failure;

@@ -25,6 +25,7 @@
 //! encodings, delimiters and number formats.
 
 mod count;
+mod curve;
 mod decimal;
 mod fault_map;
 mod info;
@@ -43,11 +44,12 @@ mod trace;
 mod traffic;
 
 pub use count::parse_count;
+pub use curve::read_curve;
 pub use fault_map::{FaultEntry, read_fault_map};
 pub use info::{Info, LinkLoad, Tally};
 pub use pattern::rebase_pattern;
 pub use place::Place;
 pub use spec::{DEFAULT_PACKETS, Spec, open};
-pub use text::read_text;
+pub use text::{read_text, read_text_up_to};
 pub use trace::write_trace;
 pub use traffic::{Provenance, Traffic};

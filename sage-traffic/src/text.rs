@@ -24,13 +24,18 @@ use std::path::Path;
 /// Reads a small text file, such as a scenario, in UTF-8 or UTF-16, with or without a byte-order
 /// mark. Every line comes back ending in `\n`. A legacy code page may be used in `#` comments.
 pub fn read_text(path: &Path) -> Result<String, Invalid> {
+    read_text_up_to(path, TEXT_BYTES)
+}
+
+/// [`read_text`] for a file of at most `limit` bytes.
+pub fn read_text_up_to(path: &Path, limit: u64) -> Result<String, Invalid> {
     let name = path.display().to_string();
     let unreadable = |error| input::cannot_open(path, &error);
     let file = input::buffered(File::open(path).map_err(unreadable)?);
     let mut bytes = Vec::new();
-    decoded(file, &name)?.take(TEXT_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() as u64 > TEXT_BYTES {
-        let limit = TEXT_BYTES >> 20;
+    decoded(file, &name)?.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > limit {
+        let limit = limit >> 20;
         return Err(Invalid::new(
             name,
             format!("is over the limit of {limit} MiB; check the path"),

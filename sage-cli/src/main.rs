@@ -1,5 +1,6 @@
 //! The `sage` command: arguments in, tables out.
 
+mod calibrate;
 mod campaign;
 mod compare;
 mod crosscheck;
@@ -46,6 +47,9 @@ enum Command {
     Trace(trace::Command),
     /// Bound the chance of a silent class-H error; with no arguments, the paper's decoder campaign
     Qualify(qualify::Args),
+    /// Calibrate the classes on a model's tensors, recenter exponents, or fit the learning law
+    #[command(subcommand)]
+    Calibrate(calibrate::Command),
     /// Run gem5 and the built-in engine on the same scenarios, and name the first packet that differs
     Crosscheck(crosscheck::Args),
     /// Print a completion script for a shell
@@ -67,6 +71,7 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Plan(args) => plan::main(&args),
         Command::Trace(command) => trace::main(command),
         Command::Qualify(args) => qualify::main(&args),
+        Command::Calibrate(command) => calibrate::main(command),
         Command::Crosscheck(args) => crosscheck::main(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,0 +1,157 @@
+//! `sage calibrate`.
+
+use crate::print;
+use sage_calibrate::{Extent, Request, Rule};
+use sage_core::Invalid;
+use sage_core::atomic_file::{self, AtomicFile};
+use sage_lab::Failure;
+use sage_tensors::TensorFile;
+use serde::Serialize;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Find each tensor's envelope, and from it the classes of its bits and its range
+    Envelope(Envelope),
+    /// Move exponents to the top of their scale for transport, or back
+    Recenter(Recenter),
+    /// Fit the learning law and its rivals to a learning curve, and predict accuracy from q_del
+    Fit(Fit),
+}
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub(crate) struct Envelope {
+    /// A .safetensors or .npy file of clean tensors
+    model: PathBuf,
+    /// The envelope is the mean's magnitude and this many standard deviations [default: 6]
+    #[arg(long, value_name = "K")]
+    sigmas: Option<f64>,
+    /// The envelope covers this share of the magnitudes instead, such as 0.99999
+    #[arg(long, value_name = "Q", conflicts_with = "sigmas")]
+    quantile: Option<f64>,
+    /// A bit is in class H if its upward flip takes more than this share of the values out
+    #[arg(long, value_name = "P", default_value_t = Rule::default().share)]
+    share: f64,
+    /// A value is out when it is beyond this many envelopes
+    #[arg(long, value_name = "F", default_value_t = Rule::default().margin)]
+    margin: f64,
+    /// Write the calibration, which `sage run` and `sage qualify` take as --calibration
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Print the calibration in place of the table
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub(crate) struct Recenter {
+    /// A .safetensors or .npy file
+    model: PathBuf,
+    /// Only this tensor [default: all]
+    #[arg(long, value_name = "NAME")]
+    tensor: Option<String>,
+    /// The stored exponents that are allowed, such as 118-128 [default: those of each tensor]
+    #[arg(long, value_name = "LOW-HIGH", value_parser = range)]
+    range: Option<RangeInclusive<u8>>,
+    /// What is added to them [default: what makes the most high bits 1]
+    #[arg(long, value_name = "N")]
+    offset: Option<i16>,
+    /// Undo the recentering of a file that --out wrote
+    #[arg(long, conflicts_with_all = ["tensor", "range", "offset"])]
+    restore: bool,
+    /// Write the tensors, as BF16 safetensors [default: only check them]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub(crate) struct Fit {
+    /// A CSV file with the columns p and accuracy
+    curve: PathBuf,
+    /// Predict the accuracy for data of these delivered qualities
+    #[arg(long, value_name = "Q,Q", value_delimiter = ',')]
+    q_del: Vec<f64>,
+    /// The amount of that data [default: the curve's largest p]
+    #[arg(long, value_name = "P", requires = "q_del")]
+    p: Option<f64>,
+    /// Draw the points and the fits, as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn range(text: &str) -> Result<RangeInclusive<u8>, &'static str> {
+    let exponent = |text: &str| text.trim().parse().ok();
+    let ends = text.split_once(['-', '–', ',', ':']).or_else(|| text.split_once(".."));
+    let range = ends.and_then(|(low, high)| Some(exponent(low)?..=exponent(high)?));
+    range.ok_or("give two stored exponents from 0 to 254, such as 118-128")
+}
+
+/// Refuses, before the work, an output that cannot be written or would replace the input.
+fn check_output(input: &Path, out: Option<&Path>) -> Result<(), Invalid> {
+    let Some(out) = out else { return Ok(()) };
+    if out.canonicalize().is_ok_and(|out| input.canonicalize().is_ok_and(|input| input == out)) {
+        return Err(Invalid::new(out.display(), "is the input too; name another file"));
+    }
+    AtomicFile::create(out).map(drop)
+}
+
+fn show(result: &(impl Serialize + Display), json: bool) -> Result<(), Failure> {
+    if json { print::json(result) } else { print::text(&result.to_string()) }
+}
+
+fn envelope(args: &Envelope) -> Result<(), Failure> {
+    let extent = args.quantile.map(Extent::Quantile).or(args.sigmas.map(Extent::Sigmas));
+    let extent = extent.unwrap_or(Rule::default().extent);
+    let file = TensorFile::open(&args.model)?;
+    check_output(&args.model, args.out.as_deref())?;
+    let survey =
+        sage_calibrate::survey(&file, &Rule { extent, share: args.share, margin: args.margin })?;
+    if let Some(out) = &args.out {
+        let json = serde_json::to_string_pretty(&survey).expect("plain data") + "\n";
+        atomic_file::write(out, json.as_bytes())?;
+    }
+    show(&survey, args.json)
+}
+
+fn recenter(args: Recenter) -> Result<(), Failure> {
+    let (file, out) = (TensorFile::open(&args.model)?, args.out.as_deref());
+    check_output(&args.model, out)?;
+    let request = Request { tensor: args.tensor, range: args.range, offset: args.offset };
+    let done = match args.restore {
+        true => sage_calibrate::restore(&file, out),
+        false => sage_calibrate::recenter(&file, &request, out),
+    };
+    show(&done?, args.json)
+}
+
+fn fit(args: &Fit) -> Result<(), Failure> {
+    let points = sage_traffic::read_curve(&args.curve)?;
+    let mut fit = sage_calibrate::fit(&points, args.curve.display())?;
+    fit.predict(args.p, &args.q_del)?;
+    if let Some(plot) = &args.plot {
+        if !plot.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
+            return Err(Invalid::new("--plot", "the plot is SVG; end its name in .svg").into());
+        }
+        atomic_file::write(plot, fit.svg().as_bytes())?;
+    }
+    show(&fit, args.json)
+}
+
+pub(crate) fn main(command: Command) -> Result<(), Failure> {
+    match command {
+        Command::Envelope(args) => envelope(&args),
+        Command::Recenter(args) => recenter(args),
+        Command::Fit(args) => fit(&args),
+    }
+}

@@ -3,8 +3,9 @@
 use sha2::{Digest, Sha256};
 use std::path::Path;
 
-const SOURCES: [&str; 6] = [
+const SOURCES: [&str; 7] = [
     "sage-core/src",
+    "sage-tensors/src",
     "sage-traffic/src",
     "sage-lab/src",
     "sage-ffi/src",

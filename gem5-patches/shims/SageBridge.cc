@@ -78,7 +78,8 @@ SageFlit::SageFlit(const sage::Trip &trip, int vc, int vnet, int router,
 const char *
 SageFlit::kind() const
 {
-    static const char *const names[] = {"", "DATA", "NACK", "commit", "ack"};
+    static const char *const names[] = {
+        "", "DATA", "NACK", "commit", "ack", "report", "bulletin"};
     return names[int(trip.message)];
 }
 

@@ -100,10 +100,9 @@ SageFabric::build()
 void
 SageFabric::start()
 {
-    if (agents().has_traffic()) {
-        owner.schedule(generateEvent,
-                       owner.cyclesToTicks(Cycles(agents().next_generation())));
-    }
+    const uint64_t next = agents().next_generation();
+    if (next != UINT64_MAX)
+        owner.schedule(generateEvent, owner.cyclesToTicks(Cycles(next)));
 }
 
 void

@@ -20,7 +20,13 @@ pub(crate) fn main(args: &Args) -> Result<(), Failure> {
         None => "Nothing was written; name a file with --out.".to_owned(),
     };
     print::text(&format!(
-        "Policy {}: {} originals, {:.3} segments each after the warm-up\nPlan hash {}\n{file}\n",
-        plan.policy, plan.originals, plan.planned_segments, plan.plan_hash
+        "Policy {}: {} originals, {:.3} segments each after the warm-up\nHeader: {} bits ({})\n\
+         Plan hash {}\n{file}\n",
+        plan.policy,
+        plan.originals,
+        plan.planned_segments,
+        plan.header_bits.total(),
+        plan.header_bits,
+        plan.plan_hash
     ))
 }

@@ -14,6 +14,7 @@
 mod hints;
 mod input;
 mod interface;
+mod learning;
 mod parcel;
 
 pub use input::Departure;
@@ -28,6 +29,7 @@ use crate::store::Store;
 use crate::{Cycle, Model, Packet, PacketId, Transaction, Verdict};
 use input::Inputs;
 use interface::Outbox;
+use learning::Learning;
 use parcel::Parcels;
 use std::sync::Arc;
 
@@ -105,6 +107,7 @@ pub struct Agents {
     /// By node and port; empty unless snapshots are counted.
     stores: Vec<[Store; 5]>,
     planner: Planner,
+    learning: Learning,
     parcels: Parcels,
     /// With the cycle of the outcome.
     finished: Vec<(Box<Record>, Cycle)>,
@@ -122,6 +125,7 @@ impl Agents {
             outboxes: (0..nodes).map(|_| Outbox::default()).collect(),
             stores: vec![Default::default(); stores],
             planner: Planner::for_sources(&model, nodes),
+            learning: Learning::new(&model, &places),
             parcels: Parcels::default(),
             finished: Vec::new(),
             audit: Audit { peak_store: (stores > 0).then_some(0), ..Audit::default() },

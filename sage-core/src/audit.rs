@@ -30,6 +30,8 @@ pub struct Audit {
     pub doubled_credits: u64,
     /// The most snapshots at one input, if they are counted.
     pub peak_store: Option<u64>,
+    /// The links that the flits of `sage-online` were sent over.
+    pub learning_hops: u64,
     /// When a flit last came down an ejection link.
     pub last_ejection: Cycle,
     /// Left at the end: inputs whose ledger has an owner.
@@ -71,6 +73,7 @@ impl Audit {
         self.tokens_retired += other.tokens_retired;
         self.doubled_credits += other.doubled_credits;
         self.peak_store = self.peak_store.max(other.peak_store);
+        self.learning_hops += other.learning_hops;
         self.last_ejection = self.last_ejection.max(other.last_ejection);
         self.open_ledgers += other.open_ledgers;
         self.open_snapshots += other.open_snapshots;

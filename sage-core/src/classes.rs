@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 /// BF16 values in a flit.
 pub const VALUES: u32 = 32;
+/// The most bits in a record: room for all 512, a CRC32 and the strongest parity.
+pub(crate) const LONGEST_RECORD: u32 = 640;
 
 /// A class of bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +38,9 @@ pub struct Classes {
     pub m_weight: f64,
     /// The quality weight of class-L damage.
     pub l_weight: f64,
+    /// Bytes of header in the class-H record. It is no key: it follows from `header.exposed`.
+    #[serde(skip)]
+    pub header_bytes: u32,
 }
 
 impl Default for Classes {
@@ -48,6 +53,7 @@ impl Default for Classes {
             crc_bits: 32,
             m_weight: 4.0,
             l_weight: 0.25,
+            header_bytes: 0,
         }
     }
 }
@@ -60,10 +66,20 @@ impl Classes {
         within("classes.m_corrects", self.m_corrects, 0..=8)?;
         within("classes.crc_bits", self.crc_bits, 0..=32)?;
         within("classes.m_weight", self.m_weight, 0.0..=1e6)?;
-        within("classes.l_weight", self.l_weight, 0.0..=1e6)
+        within("classes.l_weight", self.l_weight, 0.0..=1e6)?;
+        let bits = self.record(Class::H).bits;
+        if bits > LONGEST_RECORD {
+            let message = format!(
+                "a header of {} bytes makes the class-H record {bits} bits, and the limit is \
+                 {LONGEST_RECORD}; use a policy with a shorter plan, or longer intervals",
+                self.header_bytes
+            );
+            return Err(Invalid::new("header.exposed", message));
+        }
+        Ok(())
     }
 
-    fn l_bits(&self) -> u32 {
+    pub(crate) fn l_bits(&self) -> u32 {
         16 - self.h_bits - self.m_bits
     }
 
@@ -71,7 +87,9 @@ impl Classes {
     #[inline]
     pub fn record(&self, class: Class) -> Record {
         let (data, corrects) = match class {
-            Class::H => (VALUES * self.h_bits + self.crc_bits, self.h_corrects),
+            Class::H => {
+                (VALUES * self.h_bits + 8 * self.header_bytes + self.crc_bits, self.h_corrects)
+            }
             Class::M if self.m_bits > 0 => (VALUES * self.m_bits, self.m_corrects),
             Class::M => (0, 0),
             Class::L => (VALUES * self.l_bits(), 0),
@@ -96,11 +114,15 @@ impl Classes {
         (record.failure(ber) - untouched * others.failure(ber)).clamp(0.0, 1.0)
     }
 
-    /// The quality of an accepted original, from the fraction of its values with class-M damage
-    /// and the effective BER of its whole route, which the uncoded class-L bits keep.
+    /// The chance that one value has class-L damage after a route of effective BER `ber`.
     #[inline]
-    pub fn quality(&self, m_damaged: f64, route_ber: f64) -> f64 {
-        let l_damaged = 1.0 - power(1.0 - route_ber, self.l_bits());
+    pub fn l_damage(&self, ber: f64) -> f64 {
+        1.0 - power(1.0 - ber, self.l_bits())
+    }
+
+    /// The quality of an accepted original, from the shares of its values with each kind of damage.
+    #[inline]
+    pub fn quality(&self, m_damaged: f64, l_damaged: f64) -> f64 {
         1.0 / ((1.0 + self.m_weight * m_damaged) * (1.0 + self.l_weight * l_damaged))
     }
 }
@@ -179,7 +201,7 @@ mod tests {
             let d_m = 1.0 - (1.0 - p).powi(5) - 5.0 * p * (1.0 - p).powi(167);
             assert!((classes.m_damage(p) - d_m).abs() < 1e-13, "{p}");
             let q = 1.0 / ((1.0 + 4.0 * d_m) * (1.0 + 0.25 * (1.0 - (1.0 - p).powi(7))));
-            assert!((classes.quality(d_m, p) - q).abs() < 1e-13, "{p}");
+            assert!((classes.quality(d_m, classes.l_damage(p)) - q).abs() < 1e-13, "{p}");
         }
     }
 }

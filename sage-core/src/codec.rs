@@ -101,8 +101,16 @@ impl Codec {
     pub fn new(parameters: &Parameters) -> Result<Self, Invalid> {
         parameters.validate()?;
         let record = |class| {
-            let crc = if class == Class::H { parameters.crc } else { Crc::None };
-            RecordCode::new(parameters.mask(class), crc, parameters.corrects[class as usize])
+            let (header, crc) = match class {
+                Class::H => (parameters.header_bytes as usize, parameters.crc),
+                _ => (0, Crc::None),
+            };
+            RecordCode::new(
+                parameters.mask(class),
+                header,
+                crc,
+                parameters.corrects[class as usize],
+            )
         };
         Ok(Self {
             records: [Class::H, Class::M, Class::L].map(record),
@@ -127,6 +135,12 @@ impl Codec {
     /// # Panics
     /// If `flit` comes from a codec with records of other lengths.
     pub fn decode(&self, flit: &Flit) -> Decoded {
+        self.decode_up_to(flit, u16::MAX)
+    }
+
+    /// The same for a tensor whose magnitudes end at the bit pattern `most`.
+    pub(crate) fn decode_up_to(&self, flit: &Flit, most: u16) -> Decoded {
+        let range = self.range.up_to(most);
         let mut values = [0; 32];
         let mut findings = std::array::from_fn(|class| {
             let (code, mut record) = (&self.records[class], flit.records[class]);
@@ -136,10 +150,10 @@ impl Codec {
             finding
         });
         let high = &mut findings[Class::H as usize];
-        if high.passed() && values.iter().any(|&value| self.range.refuses(value)) {
+        if high.passed() && values.iter().any(|&value| range.refuses(value)) {
             *high = Finding::OutOfRange;
         }
-        let clipped = self.range.clip(&mut values);
+        let clipped = range.clip(&mut values);
         Decoded { values, clipped, findings }
     }
 

@@ -123,20 +123,20 @@ impl Controller {
         self.window
     }
 
+    /// The shortest and the longest interval.
+    pub(crate) fn limits(&self) -> (u16, u16) {
+        (self.min, self.max)
+    }
+
     /// An entry that has learned nothing.
     pub fn fresh(&self) -> Entry {
         Entry { score: 0.0, interval: self.first, calm: 0 }
     }
 
-    /// The expected cost of a segment whose attempts fail with chance `failure`.
+    /// The cost of so many `replays` and `drops`, expected or real.
     #[inline]
-    pub fn expected_cost(&self, failure: f64, max_replays: u8) -> f64 {
-        let (mut replays, mut all_fail) = (0.0, failure);
-        for _ in 0..max_replays {
-            replays += all_fail;
-            all_fail *= failure;
-        }
-        self.config.retry_weight * replays + self.config.drop_weight * all_fail
+    pub fn cost(&self, (replays, drops): (f64, f64)) -> f64 {
+        self.config.retry_weight * replays + self.config.drop_weight * drops
     }
 
     /// `entry` after a window in which a hop in its region cost `cost_per_hop`.
@@ -207,11 +207,12 @@ impl Table {
         self.cells[region.0 as usize].entry.interval
     }
 
-    /// Charges `cost` to `hops` hops in `region`.
+    /// Charges `cost` to `hops` hops in `region`. With no hops it is the late news of earlier ones,
+    /// and counts in the next window in which the region is crossed.
     #[inline]
     pub(crate) fn charge(&mut self, region: RegionId, hops: u16, cost: f64) {
         let cell = &mut self.cells[region.0 as usize];
-        if cell.hops == 0 {
+        if cell.hops == 0 && hops > 0 {
             self.exposed.push(region);
         }
         cell.hops = cell.hops.saturating_add(hops.into());
@@ -262,6 +263,7 @@ mod tests {
 
     #[test]
     fn expected_cost_counts_two_replays_and_a_drop() {
-        assert_eq!(paper().expected_cost(0.5, 2), 10.0 * (0.5 + 0.25) + 100.0 * 0.125);
+        let expected = crate::recovery::RecoveryConfig::default().expected_failures(0.5);
+        assert_eq!(paper().cost(expected), 10.0 * (0.5 + 0.25) + 100.0 * 0.125);
     }
 }

@@ -1,6 +1,10 @@
 //! The fault map: a BER for every link, and the effective BER of any stretch of a route.
 
-use crate::geometry::{Coord, Mesh, Port, Regions, Route};
+mod schedule;
+
+pub use schedule::Schedule;
+
+use crate::geometry::{Coord, Leg, Mesh, Port, Regions, Route};
 use crate::prefetch::prefetch;
 
 /// The highest BER of a link: at one half, a bit carries nothing.
@@ -24,8 +28,15 @@ pub struct FaultMap {
 /// Beyond this, `exp(-x)` is lost beside 1.
 const FULL_EXPOSURE: f64 = 40.0;
 
-fn exposure(ber: f64) -> f64 {
+/// `-ln(1 - 2 ber)`, which adds up over links.
+pub(crate) fn exposure(ber: f64) -> f64 {
     (-libm::log1p(-2.0 * ber)).min(FULL_EXPOSURE)
+}
+
+/// The BER that has this [`exposure`].
+#[inline]
+pub(crate) fn ber_of(exposure: f64) -> f64 {
+    -0.5 * libm::expm1(-exposure)
 }
 
 impl FaultMap {
@@ -75,12 +86,21 @@ impl FaultMap {
     /// The chance that a bit has flipped an odd number of times by the end of `route`.
     #[inline]
     pub fn effective_ber(&self, route: &Route) -> f64 {
+        ber_of(self.units(route) as i64 as f64 * self.unit)
+    }
+
+    /// The exposure that 1 stands for in [`units`](Self::units).
+    pub(crate) fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    /// The exposure of `route`, as a whole number.
+    #[inline]
+    pub(crate) fn units(&self, route: &Route) -> u64 {
         let sums = |at: Coord| &self.sums[self.mesh.id(at).0 as usize];
         let (from, corner, to) = (sums(route.from), sums(route.corner()), sums(route.to()));
-        // An empty leg begins where it ends, so any direction gives it 0.
-        let [first, second] = [route.first, route.second].map(|leg| (leg.port as usize + 3) % 4);
-        let total = (corner[first] - from[first]) + (to[second] - corner[second]);
-        -0.5 * libm::expm1(-(total as i64 as f64) * self.unit)
+        let [first, second] = [route.first, route.second].map(Leg::side);
+        (corner[first] - from[first]) + (to[second] - corner[second])
     }
 
     /// Prepares for [`effective_ber`](Self::effective_ber).

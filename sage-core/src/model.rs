@@ -1,13 +1,18 @@
 //! Everything that the rules depend on, in one place.
 
+use crate::bursts::{BurstConfig, Bursts};
 use crate::checker::CheckerConfig;
 use crate::classes::Classes;
 use crate::controller::{Controller, ControllerConfig};
-use crate::faults::FaultMap;
+use crate::faults::{FaultMap, MAX_BER, Schedule};
 use crate::geometry::{Mesh, Regions, Route};
 use crate::network::{NetworkConfig, Vnet};
+use crate::online::OnlineConfig;
+use crate::payload::Payload;
+use crate::plan::OptimalConfig;
 use crate::recovery::RecoveryConfig;
 use crate::{Invalid, Packet, Policy};
+use std::sync::Arc;
 
 /// The most (source, region) pairs that a learning policy may keep; each takes 16 bytes.
 const MAX_PAIRS: u64 = 1 << 29;
@@ -19,8 +24,12 @@ const MAX_PAIRS: u64 = 1 << 29;
 pub struct Model {
     /// The mesh and its regions.
     pub regions: Regions,
-    /// The BER of each link.
+    /// The BER of each link, at first.
     pub faults: FaultMap,
+    /// The maps that follow.
+    pub schedule: Schedule,
+    /// How errors come together. It is made for `classes`.
+    pub bursts: Bursts,
     /// Where checkpoints go.
     pub policy: Policy,
     /// What keys the fault draws.
@@ -35,6 +44,12 @@ pub struct Model {
     pub recovery: RecoveryConfig,
     /// The geographic controller.
     pub controller: Controller,
+    /// The controller of `sage-online`.
+    pub online: OnlineConfig,
+    /// The objective of `optimal`, and of the plans that `sage-online` makes from its estimates.
+    pub optimal: OptimalConfig,
+    /// Real values for the originals to carry.
+    pub payload: Option<Arc<Payload>>,
 }
 
 impl Model {
@@ -48,6 +63,9 @@ impl Model {
         Self {
             regions,
             faults,
+            schedule: Schedule::default(),
+            bursts: Bursts::new(&BurstConfig::default(), &Classes::default())
+                .expect("the defaults are valid"),
             policy: Policy::default(),
             seed: 1,
             network: NetworkConfig::default(),
@@ -56,21 +74,42 @@ impl Model {
             recovery: RecoveryConfig::default(),
             controller: Controller::new(&ControllerConfig::default(), &regions)
                 .expect("the defaults suit every mesh"),
+            online: OnlineConfig::default(),
+            optimal: OptimalConfig::default(),
+            payload: None,
         }
     }
 
-    /// Refuses parameters that are out of range, naming the key.
-    pub fn validate(&self) -> Result<(), Invalid> {
+    /// Refuses a key of any table that is out of range.
+    pub fn validate_tables(&self) -> Result<(), Invalid> {
         self.classes.validate()?;
-        self.network.validate(self.classes.flit_bits())?;
+        // The header has wires of its own, whether or not they meet faults.
+        self.network.validate(Classes { header_bytes: 0, ..self.classes.clone() }.flit_bits())?;
         self.checker.validate()?;
         self.recovery.validate()?;
-        if !self.recovery.enabled && self.faults.worst() > 0.0 {
-            let message = "the bare network models no faults; set ber = 0, or leave recovery on";
+        self.online.validate()?;
+        self.optimal.validate()
+    }
+
+    /// Refuses parameters that are out of range or do not go together, naming the key.
+    pub fn validate(&self) -> Result<(), Invalid> {
+        self.validate_tables()?;
+        let (worst, duty) = (self.worst_ber(), self.bursts.duty());
+        if !self.recovery.enabled && worst > 0.0 && self.payload.is_none() {
+            let message = "the bare network models faults only in a --payload; set ber = 0, or \
+                           leave recovery on";
             return Err(Invalid::new("recovery.enabled", message));
         }
+        if worst / duty > MAX_BER {
+            let message = format!(
+                "a link of mean BER {worst:e} that is bad for {duty:e} of the time would be above \
+                 {MAX_BER} then; set bursts.duty to {:e} or more, or lower the BER",
+                worst / MAX_BER
+            );
+            return Err(Invalid::new("bursts.duty", message));
+        }
         let pairs = u64::from(self.mesh().routers()) * u64::from(self.regions.grid().routers());
-        if self.policy.learns() && pairs > MAX_PAIRS {
+        if (self.policy.learns() || self.policy == Policy::SageOnline) && pairs > MAX_PAIRS {
             let message = format!(
                 "the controller would keep {pairs} (source, region) pairs, and the limit is \
                  {MAX_PAIRS}; use larger regions"
@@ -78,6 +117,19 @@ impl Model {
             return Err(Invalid::new("region", message));
         }
         Ok(())
+    }
+
+    /// Refuses a policy that needs a cycle-accurate engine to carry its messages, on behalf of
+    /// `user`, which has none.
+    pub fn require_offline(&self, user: &str) -> Result<(), Invalid> {
+        if self.policy != Policy::SageOnline {
+            return Ok(());
+        }
+        let message = format!(
+            "sage-online learns from flits in the network, and {user} moves none; use another \
+             policy, or run it with --engine mesh"
+        );
+        Err(Invalid::new("policy", message))
     }
 
     /// The mesh.

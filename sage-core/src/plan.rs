@@ -1,9 +1,11 @@
 //! Checkpoint plans: where one original is checked, who decides that, and the file that holds them.
 
 mod file;
+mod optimal;
 mod planner;
 
 pub use file::{PLAN_FORMAT, PlanHeader, PlanReader, PlanWriter};
+pub use optimal::OptimalConfig;
 pub use planner::Planner;
 
 use smallvec::SmallVec;

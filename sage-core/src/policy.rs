@@ -22,14 +22,20 @@ pub enum Policy {
     SageP,
     /// The plan of `Sage`, with class-M failures replayed too.
     SageM,
+    /// Plans from what the network itself has seen, and has carried to the source.
+    SageOnline,
+    /// The plan of least expected cost, from the true fault map.
+    Optimal,
 }
 
-const NAMED: [(&str, Policy); 5] = [
+const NAMED: [(&str, Policy); 7] = [
     ("end-to-end", Policy::EndToEnd),
     ("mean-path", Policy::MeanPath),
     ("sage", Policy::Sage),
     ("sage-p", Policy::SageP),
     ("sage-m", Policy::SageM),
+    ("sage-online", Policy::SageOnline),
+    ("optimal", Policy::Optimal),
 ];
 
 impl Policy {
@@ -38,7 +44,7 @@ impl Policy {
         if self == Policy::SageM { Policy::Sage } else { self }
     }
 
-    /// Whether it keeps a table of intervals at each source.
+    /// Whether each source learns a table of intervals from its own traffic alone.
     pub fn learns(self) -> bool {
         matches!(self.placement(), Policy::Sage | Policy::SageP)
     }
@@ -74,9 +80,7 @@ mod tests {
 
     #[test]
     fn names_round_trip_and_nonsense_is_refused() {
-        for name in
-            ["end-to-end", "mean-path", "fixed-1", "fixed-99999", "sage", "sage-p", "sage-m"]
-        {
+        for name in NAMED.map(|named| named.0).into_iter().chain(["fixed-1", "fixed-99999"]) {
             assert_eq!(name.parse::<Policy>().unwrap().to_string(), name);
         }
         assert_eq!("SAGE+M".parse(), Ok(Policy::SageM));

@@ -43,4 +43,11 @@ impl Stream {
     pub fn below(&mut self, n: u64) -> u64 {
         ((u128::from(self.bits()) * u128::from(n)) >> 64) as u64
     }
+
+    /// Moves a uniform choice of `count` of `items` to their front, in a uniform order.
+    pub fn shuffle<T>(&mut self, items: &mut [T], count: usize) {
+        for chosen in 0..count {
+            items.swap(chosen, chosen + self.below((items.len() - chosen) as u64) as usize);
+        }
+    }
 }

@@ -130,6 +130,14 @@ impl RecoveryConfig {
         })
     }
 
+    /// For a segment whose attempts fail with chance `failure`: its expected replays, and the chance
+    /// of a drop.
+    #[inline]
+    pub(crate) fn expected_failures(&self, failure: f64) -> (f64, f64) {
+        (0..self.max_replays)
+            .fold((0.0, failure), |(replays, all_fail), _| (replays + all_fail, all_fail * failure))
+    }
+
     /// Whether snapshots are counted: only when the store is finite or messages release them.
     pub fn counts_snapshots(&self) -> bool {
         self.enabled && (self.store_entries.is_some() || self.handoff == Handoff::Explicit)

@@ -26,13 +26,23 @@ const PURPOSE: u64 = u64::from_le_bytes(*b"faults\0\0");
 
 impl Draw {
     #[inline]
-    fn unit(&self, class: Class) -> f64 {
+    fn stream(&self, purpose: u64, class: Class) -> Stream {
         let place = u64::from(self.endpoint.0) << 32
             | u64::from(self.segment) << 16
             | u64::from(self.attempt) << 8
             | (self.entry as u64) << 4
             | class as u64;
-        Stream::keyed(&[PURPOSE, self.seed, self.packet.0, place]).unit()
+        Stream::keyed(&[purpose, self.seed, self.packet.0, place])
+    }
+
+    #[inline]
+    fn unit(&self, class: Class) -> f64 {
+        self.stream(PURPOSE, class).unit()
+    }
+
+    /// The stream for a model that places each flip, rather than counting them.
+    pub(crate) fn bits(&self) -> Stream {
+        self.stream(u64::from_le_bytes(*b"flips\0\0\0"), Class::H)
     }
 
     /// The errors in the `record` of `class`, at the segment-effective `ber`.

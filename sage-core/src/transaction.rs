@@ -1,11 +1,16 @@
 //! The recovery controller's view of one original: which segment, which attempt, what damage.
 
-use crate::classes::Class;
+mod account;
+
+pub(crate) use account::Delays;
+
+use crate::channel::Reading;
+use crate::classes::Classes;
 use crate::geometry::Route;
+use crate::payload::Cargo;
 use crate::plan::Plan;
-use crate::recovery::{AcceptAt, DropAt, Handoff};
 use crate::sampler::Draw;
-use crate::{Model, Packet, PacketId, Policy};
+use crate::{Cycle, Model, Packet, PacketId, Policy};
 use smallvec::SmallVec;
 
 /// A stretch of a route between two checks, in hops from the source.
@@ -51,9 +56,13 @@ pub struct Transaction {
     checked: Segment,
     attempt: u8,
     dropped: bool,
+    corrected: Option<u8>,
     /// The chance that a value has come through every committed segment with no class-M damage.
     m_intact: f64,
+    /// See `Model::wear`.
+    l_clean: f64,
     failures: SmallVec<[Segment; 4]>,
+    cargo: Option<Box<Cargo>>,
 }
 
 impl Transaction {
@@ -72,8 +81,11 @@ impl Transaction {
             checked: Segment::default(),
             attempt: 0,
             dropped: false,
+            corrected: None,
             m_intact: 1.0,
+            l_clean: 1.0,
             failures: SmallVec::new(),
+            cargo: model.payload.as_ref().and_then(|payload| payload.load(id)),
         }
     }
 
@@ -83,39 +95,64 @@ impl Transaction {
         self.dropped || self.segment.hops() == 0
     }
 
-    /// The segment-effective BER of the attempt under way.
+    /// When the attempt under way reaches its checker, if no queue stands in the way.
     #[inline]
-    pub fn exposure(&self, model: &Model) -> f64 {
-        model.faults.effective_ber(&self.route.part(self.segment.start, self.segment.end))
+    fn due(&self, model: &Model) -> Cycle {
+        let crossing = model.network.hop_cycles() * u64::from(self.segment.hops());
+        self.packet.cycle + (self.elapsed(model) + crossing)
     }
 
-    /// Checks the attempt under way, and moves on as the verdict says. It must not be settled.
-    pub fn check(&mut self, model: &Model) -> Verdict {
-        debug_assert!(!self.is_settled());
-        let (ber, end) = (self.exposure(model), self.segment.end);
-        let draw = Draw {
+    #[inline]
+    fn ber_at(&self, model: &Model, now: Cycle) -> f64 {
+        model.attempt_ber(&self.route.part(self.segment.start, self.segment.end), now)
+    }
+
+    /// The segment-effective BER of the attempt under way, as [`check`](Self::check) finds it.
+    #[inline]
+    pub fn exposure(&self, model: &Model) -> f64 {
+        self.ber_at(model, self.due(model))
+    }
+
+    #[inline]
+    fn draw(&self, model: &Model) -> Draw {
+        Draw {
             seed: model.seed,
             packet: self.id,
             segment: self.index,
             attempt: self.attempt,
-            endpoint: model.mesh().id(self.route.at(end)),
-            entry: self.route.entry(end),
+            endpoint: model.mesh().id(self.route.at(self.segment.end)),
+            entry: self.route.entry(self.segment.end),
+        }
+    }
+
+    /// Checks the attempt under way, and moves on as the verdict says. It must not be settled.
+    /// Faults that change are taken as they are when it would arrive through an empty network.
+    pub fn check(&mut self, model: &Model) -> Verdict {
+        self.check_at(model, self.due(model))
+    }
+
+    /// The same for an attempt that arrives at `now`.
+    pub(crate) fn check_at(&mut self, model: &Model, now: Cycle) -> Verdict {
+        debug_assert!(!self.is_settled());
+        let (ber, draw, end) = (self.ber_at(model, now), self.draw(model), self.segment.end);
+        let forced = model.recovery.forces(self.id, self.index, self.attempt);
+        let passes = |reading: Reading| reading.corrected.is_some() && !reading.m_fails && !forced;
+        let reading = match (&mut self.cargo, &model.payload) {
+            (Some(cargo), Some(payload)) => payload.attempt(model, cargo, (&draw, ber), passes),
+            _ => model.read(&draw, ber),
         };
-        let fails = |class| draw.fails(class, model.classes.record(class), ber);
-        let replays_m = model.policy == Policy::SageM;
-        self.checked = self.segment;
-        if fails(Class::H)
-            || (replays_m && fails(Class::M))
-            || model.recovery.forces(self.id, self.index, self.attempt)
-        {
+        (self.checked, self.corrected) = (self.segment, reading.corrected);
+        if !passes(reading) {
             self.failures.push(self.segment);
             self.dropped = self.attempt == model.recovery.max_replays;
             self.attempt += 1;
             return if self.dropped { Verdict::Drop } else { Verdict::Replay };
         }
-        if !replays_m {
-            self.m_intact *= 1.0 - model.classes.m_damage(ber);
+        let (m_damage, l_clean) = model.wear(ber);
+        if model.policy != Policy::SageM {
+            self.m_intact *= 1.0 - m_damage;
         }
+        self.l_clean *= l_clean;
         (self.index, self.attempt) = (self.index + 1, 0);
         self.segment = Segment { start: end, end: self.plan.end(self.index, self.route.hops()) };
         if self.is_settled() { Verdict::Accept } else { Verdict::Advance }
@@ -123,12 +160,23 @@ impl Transaction {
 
     /// Runs every remaining check, as if no queue stood in the way.
     pub fn settle(&mut self, model: &Model) {
-        if !model.recovery.enabled {
-            self.segment.start = self.segment.end;
+        if !model.recovery.enabled && !self.is_settled() {
+            self.cross_bare(model);
         }
         while !self.is_settled() {
             self.check(model);
         }
+    }
+
+    /// Goes the whole way with no code and no check.
+    fn cross_bare(&mut self, model: &Model) {
+        if let Some(payload) = &model.payload {
+            let (ber, draw) = (self.exposure(model), self.draw(model));
+            self.cargo.iter_mut().for_each(|cargo| payload.expose(cargo, &draw, ber));
+            self.m_intact = 1.0 - Classes { m_corrects: 0, ..model.classes.clone() }.m_damage(ber);
+            self.l_clean = model.wear(ber).1;
+        }
+        self.segment.start = self.segment.end;
     }
 
     /// Its id.
@@ -170,81 +218,21 @@ impl Transaction {
         &self.failures
     }
 
-    /// Its replays, over all segments.
-    pub fn replays(&self) -> u64 {
-        self.failures.len() as u64 - u64::from(self.dropped)
+    /// The class-H errors that its latest check corrected, or `None` if class H failed there.
+    pub(crate) fn corrected(&self) -> Option<u8> {
+        self.corrected
     }
 
-    /// The segments in its plan.
-    pub fn planned_segments(&self, model: &Model) -> u64 {
-        if model.recovery.enabled { self.plan.segments(self.route.hops()).into() } else { 0 }
+    /// Its real values, if it has any.
+    pub fn cargo(&self) -> Option<&Cargo> {
+        self.cargo.as_deref()
     }
 
-    /// The checks that it has reached, failed ones too.
-    pub fn reached_checks(&self) -> u64 {
-        u64::from(self.index) + self.failures.len() as u64
-    }
-
-    fn failed_hops(&self) -> u64 {
-        self.failures.iter().map(|segment| u64::from(segment.hops())).sum()
-    }
-
-    /// The links crossed by all its DATA attempts.
-    pub fn data_hops(&self) -> u64 {
-        u64::from(self.segment.start) + self.failed_hops()
-    }
-
-    /// The links crossed by attempts after the first at a segment.
-    pub fn replay_hops(&self) -> u64 {
-        self.failed_hops() - if self.dropped { self.segment.hops().into() } else { 0 }
-    }
-
-    /// The DATA hops that were not part of the route of an accepted original.
-    pub fn wasted_hops(&self) -> u64 {
-        if self.dropped { self.data_hops() } else { self.failed_hops() }
-    }
-
-    /// The segment that each of its CTRL flits goes back over.
-    pub fn ctrl_segments(&self, model: &Model) -> impl Iterator<Item = Segment> {
-        let explicit = model.recovery.handoff == Handoff::Explicit;
-        let ends =
-            self.plan.ends(self.route.hops()).take(if explicit { self.index.into() } else { 0 });
-        let committed =
-            ends.scan(0, |start, end| Some(Segment { start: std::mem::replace(start, end), end }));
-        self.failures.iter().copied().chain(committed)
-    }
-
-    /// The links crossed by its CTRL flits.
-    pub fn ctrl_hops(&self, model: &Model) -> u64 {
-        self.ctrl_segments(model).map(|segment| u64::from(segment.hops())).sum()
-    }
-
-    /// Its delivered quality once settled; 0 if dropped.
+    /// Its delivered quality once settled; 0 if it was dropped, or has class H wrong.
     pub fn quality(&self, model: &Model) -> f64 {
-        if self.dropped {
+        if self.dropped || self.cargo().is_some_and(|cargo| cargo.incidents.silent > 0) {
             return 0.0;
         }
-        model.classes.quality(1.0 - self.m_intact, model.faults.effective_ber(&self.route))
-    }
-
-    /// Its latency once settled, had it been alone in the network.
-    pub fn unloaded_latency(&self, model: &Model) -> u64 {
-        if self.route.hops() == 0 {
-            return 0;
-        }
-        let (hop, wire) = (model.network.hop_cycles(), model.network.wire_cycles());
-        // An interface sends a cycle after it is told to; leaving the last router is one more hop.
-        let (resend, eject) = (1 + wire, hop);
-        let forward = wire + hop * self.data_hops();
-        let checks = model.checker.timing().latency * self.reached_checks();
-        let replays = hop * self.replay_hops() + (resend + eject + resend) * self.replays();
-        let recovery = &model.recovery;
-        let ending = match (self.dropped, recovery.accept_at, recovery.drop_at) {
-            (true, _, DropAt::Checkpoint) => resend + hop * u64::from(self.segment.hops()) + eject,
-            (false, AcceptAt::Interface, _) => eject,
-            _ if !recovery.enabled => eject,
-            _ => 0,
-        };
-        forward + checks + replays + ending
+        model.classes.quality(1.0 - self.m_intact, model.l_damage(&self.route, self.l_clean))
     }
 }

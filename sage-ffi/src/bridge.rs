@@ -33,6 +33,8 @@ pub(crate) mod ffi {
         Nack,
         Commit,
         Ack,
+        Report,
+        Bulletin,
     }
 
     /// A flit, and its way: out by `first` until router `turn`, then by `second` until `stop`.
@@ -110,7 +112,7 @@ pub(crate) mod ffi {
         fn conclude(self: &mut Simulation) -> Result<Report>;
 
         fn shape(self: &Fabric) -> Shape;
-        fn has_traffic(self: &Fabric) -> bool;
+        /// The cycle of the next original; the largest `u64` once there is none.
         fn next_generation(self: &Fabric) -> u64;
         fn generate(self: &mut Fabric, now: u64) -> Result<&[u32]>;
         fn progress(self: &Fabric) -> u64;

@@ -86,6 +86,12 @@ pub unsafe extern "C" fn sage_model_new(scenario: *const c_char) -> *mut SageMod
         // SAFETY: it is not null, and the caller promises the zero byte.
         let text = unsafe { CStr::from_ptr(scenario) }.to_string_lossy();
         let model = Arc::new(Scenario::parse(&text, "scenario")?.model()?);
+        model.require_offline("the C interface")?;
+        if model.faults_vary() {
+            let message = "its faults change with time, and these calls have no clock; leave out \
+                           the schedule, the map's cycles, bursts.cycles and bursts.duty";
+            return Err(Invalid::new("scenario", message).into());
+        }
         Ok(Box::into_raw(Box::new(SageModel { planner: Planner::new(&model), model, next_id: 0 })))
     })
 }

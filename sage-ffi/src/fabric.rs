@@ -69,10 +69,6 @@ impl Fabric {
         }
     }
 
-    pub(crate) fn has_traffic(&self) -> bool {
-        self.next.is_some()
-    }
-
     pub(crate) fn next_generation(&self) -> u64 {
         self.next.as_ref().map_or(u64::MAX, |original| original.packet.cycle.0)
     }
@@ -212,6 +208,8 @@ impl Fabric {
                 agents::Message::Nack => Message::Nack,
                 agents::Message::Commit => Message::Commit,
                 agents::Message::Ack => Message::Ack,
+                agents::Message::Report => Message::Report,
+                agents::Message::Bulletin => Message::Bulletin,
             },
             first: route.first.port as u8,
             second: route.second.port as u8,

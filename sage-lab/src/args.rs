@@ -12,7 +12,7 @@ pub struct RunArgs {
     /// A scenario file; flags win over its keys
     #[arg(value_name = "SCENARIO.toml")]
     scenario: Option<PathBuf>,
-    /// end-to-end, mean-path, fixed-N, sage, sage-p or sage-m [default: sage]
+    /// end-to-end, mean-path, fixed-N, sage, sage-p, sage-m, sage-online or optimal [default: sage]
     #[arg(long)]
     policy: Option<String>,
     /// mesh, wrapper (no queues; for wide sweeps), or gem5 for the binary that SAGE_GEM5 names [default: mesh]
@@ -66,6 +66,15 @@ pub struct RunArgs {
     /// Follow a file from `sage plan`
     #[arg(long, value_name = "FILE")]
     plan: Option<String>,
+    /// Carry the values of a .safetensors or .npy file, after the warm-up, and report their errors
+    #[arg(long, value_name = "FILE")]
+    payload: Option<String>,
+    /// Take the classes and ranges from a file of `sage calibrate envelope`
+    #[arg(long, value_name = "FILE")]
+    calibration: Option<String>,
+    /// The tensor of that file to go by [default: classes that are safe for them all]
+    #[arg(long, value_name = "NAME")]
+    tensor: Option<String>,
     /// Seed of the traffic and the faults [default: 1]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
@@ -120,6 +129,9 @@ impl RunArgs {
             ("--columns", &self.columns),
             ("--time-unit", &self.time_unit),
             ("--plan", &self.plan),
+            ("--payload", &self.payload),
+            ("--calibration", &self.calibration),
+            ("--tensor", &self.tensor),
             ("--out", &self.out),
         ] {
             set(flag, text.as_deref().map(Value::from))?;

@@ -4,7 +4,7 @@ use sage_core::Invalid;
 use sage_core::classes::{Class, Classes};
 use sage_core::codec::Parameters;
 use serde::{Deserialize, Serialize};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 const LETTERS: [(char, Class); 3] = [('H', Class::H), ('M', Class::M), ('L', Class::L)];
@@ -102,6 +102,11 @@ impl Calibration {
         let (map, _) = self.joined(tensor)?;
         let bits = |class| map.iter().filter(|&&other| other == class).count() as u32;
         Ok(Classes { h_bits: bits(Class::H), m_bits: bits(Class::M), ..base.clone() })
+    }
+
+    /// By tensor: its bound, as a bit pattern.
+    pub(crate) fn bounds(&self) -> Result<HashMap<&str, u16>, Invalid> {
+        self.tensors.iter().map(|contract| Ok((&*contract.name, self.terms(contract)?.1))).collect()
     }
 
     fn terms(&self, contract: &Contract) -> Result<([Class; 16], u16), Invalid> {

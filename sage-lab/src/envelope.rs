@@ -22,6 +22,9 @@ pub struct Envelope {
     crc_bits: u32,
     /// The policy and the mesh, which set the attempts an original; `None` for any.
     placement: Option<String>,
+    /// How the errors come together; `None` if they are independent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    bursts: Option<String>,
 }
 
 impl Envelope {
@@ -31,12 +34,20 @@ impl Envelope {
     /// What a qualification of `model` vouches for.
     pub fn of(model: &Model) -> Self {
         let placement = format!("{} on {}", model.policy, model.mesh());
-        Self::new(&model.classes, model.faults.worst(), Some(placement))
+        let bursts = (!model.bursts.are_absent()).then(|| model.bursts.to_string());
+        Self { bursts, ..Self::new(&model.classes, model.worst_ber(), Some(placement)) }
     }
 
     fn new(classes: &Classes, link_ber: f64, placement: Option<String>) -> Self {
         let (record, crc_bits) = (classes.record(Class::H), classes.crc_bits);
-        Self { link_ber, record_bits: record.bits, corrects: record.corrects, crc_bits, placement }
+        Self {
+            link_ber,
+            record_bits: record.bits,
+            corrects: record.corrects,
+            crc_bits,
+            placement,
+            bursts: None,
+        }
     }
 
     fn read(path: &Path) -> Result<Self, Invalid> {
@@ -57,6 +68,9 @@ impl Envelope {
             Some(format!("a link has BER {:.1e}, above {:.1e}", run.link_ber, self.link_ber))
         } else if code(run) != code(self) {
             Some("the class-H code is not the one qualified".to_owned())
+        } else if run.bursts != self.bursts {
+            let faults = self.bursts.as_deref().unwrap_or("independent flips");
+            Some(format!("it is for {faults}"))
         } else {
             let other = self.placement.as_ref().filter(|_| self.placement != run.placement);
             other.map(|placement| format!("it is for {placement}"))
@@ -66,7 +80,8 @@ impl Envelope {
 
 /// A note for the summary, if `model` lies outside the paper's qualified envelope.
 pub(crate) fn note(model: &Model) -> Option<String> {
-    let run = Envelope::of(model);
+    // A payload meets the real decoder, so nothing is taken on trust.
+    let run = model.payload.is_none().then(|| Envelope::of(model))?;
     let reason = Envelope::new(&Classes::default(), QUALIFIED_BER, None).excludes(&run)?;
     let remedy = match std::env::var_os(VARIABLE).filter(|path| !path.is_empty()) {
         None => "`sage qualify` with the same flags tests that.".to_owned(),

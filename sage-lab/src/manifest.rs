@@ -3,6 +3,7 @@
 use crate::identity::sha256;
 use crate::{Gate, Scenario};
 use sage_core::Model;
+use sage_core::faults::FaultMap;
 use sage_core::geometry::Port;
 use sage_traffic::Provenance;
 use serde::{Deserialize, Serialize};
@@ -31,9 +32,9 @@ pub struct Hashes {
     pub sources: String,
     /// The program that ran, unless it could not be read.
     pub executable: Option<String>,
-    /// Every original's cycle, source and destination.
+    /// Every original's cycle, source and destination, and the payload.
     pub traffic: String,
-    /// Every link's BER.
+    /// Every link's BER at every cycle, the bursts, and whether they reach the header.
     pub fault_map: String,
     /// Every original's checkpoints.
     pub plan: String,
@@ -65,13 +66,28 @@ pub struct Manifest {
     pub files: BTreeMap<String, String>,
 }
 
+fn absorb(hasher: &mut Sha256, model: &Model, map: &FaultMap) {
+    for at in model.mesh().coords() {
+        for ber in Port::SIDES.into_iter().filter_map(|port| map.link_ber(at, port)) {
+            hasher.update(ber.to_le_bytes());
+        }
+    }
+}
+
 impl Hashes {
     pub(crate) fn new(model: &Model, traffic: String, plan: String) -> Self {
         let mut fault_map = Sha256::new_with_prefix(model.mesh().to_string());
-        for at in model.mesh().coords() {
-            for ber in Port::SIDES.into_iter().filter_map(|port| model.faults.link_ber(at, port)) {
-                fault_map.update(ber.to_le_bytes());
-            }
+        absorb(&mut fault_map, model, &model.faults);
+        // What is off by default adds nothing, so that the paper's runs keep their hashes.
+        for (cycle, map) in model.schedule.maps() {
+            fault_map.update(cycle.0.to_le_bytes());
+            absorb(&mut fault_map, model, map);
+        }
+        if !model.bursts.are_absent() {
+            fault_map.update(model.bursts.to_string());
+        }
+        if model.classes.header_bytes > 0 {
+            fault_map.update("exposed header");
         }
         let tables = (
             model.mesh().to_string(),

@@ -18,6 +18,7 @@ pub use timeline::{Stability, Stationarity, StationarityWindow};
 
 use crate::Window;
 use crate::output::PacketsCsv;
+use crate::payload::Delivery;
 use crate::progress::Meter;
 use sage_core::Model;
 use sage_core::agents::Record;
@@ -36,6 +37,7 @@ pub(crate) struct Collector {
     tallies: Vec<Mutex<Option<Box<Tally>>>>,
     roll: Mutex<Roll>,
     csv: Option<Mutex<Option<PacketsCsv>>>,
+    pub(crate) delivery: Option<Mutex<Delivery>>,
     meter: Meter,
 }
 
@@ -45,11 +47,13 @@ impl Collector {
         window: Window,
         threads: usize,
         csv: Option<PacketsCsv>,
+        delivery: Option<Delivery>,
         meter: Meter,
     ) -> Self {
         let tallies = (0..threads).map(|_| Mutex::default()).collect();
         let csv = csv.map(|csv| Mutex::new(Some(csv)));
-        Self { model, window, tallies, roll: Mutex::default(), csv, meter }
+        let delivery = delivery.map(Mutex::new);
+        Self { model, window, tallies, roll: Mutex::default(), csv, delivery, meter }
     }
 
     pub(crate) fn absorb(&self, thread: usize, records: &[Record]) {
@@ -62,6 +66,7 @@ impl Collector {
         if let Some(csv) = &self.csv {
             lock(csv).iter_mut().for_each(|csv| csv.add(model, records));
         }
+        self.delivery.iter().for_each(|delivery| lock(delivery).add(records));
         self.meter.add(records.len() as u64);
     }
 

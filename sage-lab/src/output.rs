@@ -6,8 +6,9 @@ mod table;
 
 pub(crate) use packets::PacketsCsv;
 
-use crate::identity::{sealed, sha256};
+use crate::identity::{sealed, sha256, sha256_file};
 use crate::manifest::MANIFEST_FORMAT;
+use crate::payload::{DELIVERED, Delivery, REPORT, Report};
 use crate::{Detail, Manifest, Summary};
 use sage_core::{Invalid, atomic_file};
 use serde::Serialize;
@@ -47,8 +48,9 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Invalid> 
 /// next one's. Files that its manifest does not name are the user's, and stay.
 fn withdraw(folder: &Path) -> Result<(), Invalid> {
     let Ok(old) = read_json::<serde_json::Value>(&folder.join(MANIFEST)) else { return Ok(()) };
-    let named =
-        [SUMMARY, DETAIL, PACKETS].into_iter().filter(|name| old["files"][name].is_string());
+    let named = [SUMMARY, DETAIL, PACKETS, DELIVERED, REPORT]
+        .into_iter()
+        .filter(|name| old["files"][name].is_string());
     for path in [MANIFEST].into_iter().chain(named).map(|name| folder.join(name)) {
         match std::fs::remove_file(&path) {
             Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
@@ -76,15 +78,25 @@ impl Outcome {
         &mut self,
         folder: &Path,
         packets: Option<PacketsCsv>,
+        delivery: Option<(&Delivery, Report)>,
     ) -> Result<(), Invalid> {
         let packets = packets.map(PacketsCsv::finish).transpose()?;
+        let tensors = delivery.as_ref().map(|(delivery, _)| delivery.stage(folder)).transpose()?;
         withdraw(folder)?;
+        if let Some(file) = tensors {
+            file.commit()?;
+            let path = folder.join(DELIVERED);
+            let hash =
+                sha256_file(&path).map_err(|error| atomic_file::cannot_write(&path, &error))?;
+            self.manifest.files.insert(DELIVERED.to_owned(), hash);
+        }
         if let Some((file, hash)) = packets {
             file.commit()?;
             self.manifest.files.insert(PACKETS.to_owned(), hash);
         }
         let detail = serde_json::to_string(&self.detail).expect("plain data") + "\n";
-        for (name, text) in [(DETAIL, detail), (SUMMARY, self.json())] {
+        let report = delivery.map(|(_, report)| (REPORT, pretty(&report)));
+        for (name, text) in report.into_iter().chain([(DETAIL, detail), (SUMMARY, self.json())]) {
             atomic_file::write(&folder.join(name), text.as_bytes())?;
             self.manifest.files.insert(name.to_owned(), sha256(text.as_bytes()));
         }

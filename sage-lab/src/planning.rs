@@ -3,6 +3,7 @@
 use crate::identity::SetDigest;
 use crate::progress::{Meter, is_interrupted};
 use crate::{Failure, Progress, Scenario, Setup};
+use sage_core::header::HeaderBits;
 use sage_core::plan::{PLAN_FORMAT, PlanHeader, PlanWriter, Planner};
 use sage_core::{Invalid, PacketId};
 use serde::Serialize;
@@ -24,6 +25,8 @@ pub struct PlanSummary {
     pub originals: u64,
     /// Segments per original, after the warm-up.
     pub planned_segments: f64,
+    /// The header that carries such plans.
+    pub header_bits: HeaderBits,
     /// The `plan` hash in the manifest of a run that follows it.
     pub plan_hash: String,
     /// The file, if one was written.
@@ -37,6 +40,7 @@ pub fn write_plan(scenario: &Scenario, progress: Progress) -> Result<PlanSummary
         return Err(scenario.locate(Invalid::new("plan", message)).into());
     }
     let Setup { model, traffic, window, .. } = Setup::new(scenario)?;
+    model.require_offline("`sage plan`").map_err(|error| scenario.locate(error))?;
     let file = scenario.out.clone().map(|out| {
         let is_folder = out.is_dir() || out.to_string_lossy().ends_with(std::path::is_separator);
         if is_folder { out.join(FILE_NAME) } else { out }
@@ -68,6 +72,7 @@ pub fn write_plan(scenario: &Scenario, progress: Progress) -> Result<PlanSummary
         policy: model.policy.to_string(),
         originals: window.total,
         planned_segments: segments as f64 / (window.end - window.first) as f64,
+        header_bits: HeaderBits::of(&model),
         plan_hash: digest.hex(),
         file,
     })

@@ -3,8 +3,9 @@
 use crate::gates::{Evidence, Probe, judge};
 use crate::identity::SetDigest;
 use crate::manifest::MANIFEST_FORMAT;
-use crate::metrics::Collector;
+use crate::metrics::{Collector, lock};
 use crate::output::{self, PacketsCsv};
+use crate::payload::{Delivery, Shipment};
 use crate::progress::{Meter, is_interrupted};
 use crate::source::{Offered, Source};
 use crate::{
@@ -16,6 +17,7 @@ use sage_core::audit::Ending;
 use sage_core::{Invalid, Model};
 use sage_mesh::Sink;
 use sage_traffic::Provenance;
+use sha2::Digest;
 use std::sync::{Arc, OnceLock};
 
 /// One simulation for an engine to carry out.
@@ -41,6 +43,7 @@ pub struct Run {
     pub(crate) offered: Arc<OnceLock<Offered>>,
     pub(crate) collector: Arc<Collector>,
     pub(crate) probes: Vec<Probe>,
+    shipment: Option<Shipment>,
 }
 
 /// Carries out `job` on the built-in engine.
@@ -77,7 +80,7 @@ impl Run {
     pub fn start(scenario: &Scenario, progress: Progress) -> Result<(Run, Vec<Job>), Invalid> {
         let setup = Setup::new(scenario)?;
         let threads = setup.threads();
-        let Setup { scenario, model, traffic, plans, window } = setup;
+        let Setup { scenario, model, traffic, plans, window, shipment } = setup;
         check_output(&scenario)?;
         log::info!("{} on {}: {}", model.policy, model.mesh(), traffic.provenance().description);
         log::debug!("{scenario:?}");
@@ -85,7 +88,10 @@ impl Run {
         let timed = scenario.engine != Engine::Wrapper;
         let csv = folder.map(|folder| PacketsCsv::create(folder, timed)).transpose()?;
         let meter = Meter::new(progress, window.total);
-        let collector = Arc::new(Collector::new(model.clone(), window, threads, csv, meter));
+        let sent = shipment.as_ref().zip(model.payload.clone());
+        let delivery = sent.map(|(shipment, sent)| Delivery::new(shipment, sent));
+        let collector = Collector::new(model.clone(), window, threads, csv, delivery, meter);
+        let collector = Arc::new(collector);
         let provenance = traffic.provenance().clone();
         let (source, offered) = Source::new(model.clone(), traffic, plans);
         let sink = collector.clone();
@@ -97,7 +103,10 @@ impl Run {
         };
         let (probes, mut jobs): (Vec<_>, Vec<_>) = Probe::all(&model).unzip();
         jobs.insert(0, main);
-        Ok((Run { scenario, model, window, provenance, offered, collector, probes }, jobs))
+        Ok((
+            Run { scenario, model, window, provenance, offered, collector, probes, shipment },
+            jobs,
+        ))
     }
 
     /// Carries out the run's `jobs` on the built-in engine, and concludes it.
@@ -139,11 +148,17 @@ impl Run {
         csv: Option<PacketsCsv>,
         figures: impl FnOnce(Vec<String>) -> (Summary, Detail),
     ) -> Result<Outcome, Failure> {
-        let Self { mut scenario, model, window, provenance, offered, .. } = self;
+        let Self { mut scenario, model, window, provenance, offered, collector, shipment, .. } =
+            self;
         let offered = offered.get().expect("the traffic has been dropped");
         let folder = scenario.out.take();
         (scenario.threads, scenario.json, scenario.packets_csv) = (None, false, false);
-        let notes = provenance.notes.iter().cloned().chain(crate::envelope::note(&model)).collect();
+        let (mut notes, mut traffic) = (provenance.notes.clone(), offered.sha256.clone());
+        if let Some(shipment) = shipment {
+            notes.extend(shipment.notes);
+            traffic = format!("{:x}", shipment.hasher.chain_update(traffic).finalize());
+        }
+        notes.extend(crate::envelope::note(&model));
         let manifest = Manifest {
             format: MANIFEST_FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -151,7 +166,7 @@ impl Run {
             scenario,
             traffic: provenance,
             window,
-            hashes: Hashes::new(&model, offered.sha256.clone(), plans.hex()),
+            hashes: Hashes::new(&model, traffic, plans.hex()),
             gates,
             files: Default::default(),
         };
@@ -159,10 +174,13 @@ impl Run {
             folder.map(|folder| output::write_failed(&folder, &manifest)).transpose()?;
             return Err(Failure::Failed(message));
         }
-        let (summary, detail) = figures(notes);
+        let (mut summary, detail) = figures(notes);
+        let delivery = collector.delivery.as_ref().map(lock);
+        let delivery = delivery.as_deref().map(|delivery| (delivery, delivery.report()));
+        summary.payload = delivery.as_ref().map(|(_, report)| report.total.clone());
         let mut outcome = Outcome { summary, detail, manifest };
         if let Some(folder) = folder {
-            outcome.write(&folder, csv)?;
+            outcome.write(&folder, csv, delivery)?;
             log::info!("wrote {}", folder.display());
         }
         Ok(outcome)

@@ -1,14 +1,21 @@
 //! A scenario: every choice that a run depends on.
 
+mod change;
 mod file;
 mod keys;
 mod values;
 
+pub use change::Change;
+
+use sage_core::bursts::BurstConfig;
 use sage_core::checker::CheckerConfig;
 use sage_core::classes::Classes;
 use sage_core::controller::ControllerConfig;
 use sage_core::geometry::{Coord, Mesh};
+use sage_core::header::HeaderConfig;
 use sage_core::network::NetworkConfig;
+use sage_core::online::OnlineConfig;
+use sage_core::plan::OptimalConfig;
 use sage_core::recovery::RecoveryConfig;
 use sage_core::{Invalid, Policy};
 use sage_traffic::Place;
@@ -60,6 +67,8 @@ pub struct Scenario {
     pub hot_factor: f64,
     /// A file of BERs, by region or by link, that replace the others.
     pub ber_map: Option<PathBuf>,
+    /// Changes to `ber`, `hot` and `hot_factor` during the run, in order of time.
+    pub schedule: Vec<Change>,
     /// Generated traffic, in packets per router per cycle.
     pub rate: Option<f64>,
     /// Its pattern.
@@ -83,6 +92,12 @@ pub struct Scenario {
     pub time_unit: Option<String>,
     /// A plan file to follow, in place of planning.
     pub plan: Option<PathBuf>,
+    /// Tensors for the reported originals to carry, through the bit-true codec.
+    pub payload: Option<PathBuf>,
+    /// A file from `sage calibrate envelope`, whose classes replace `classes.h_bits` and `m_bits`.
+    pub calibration: Option<PathBuf>,
+    /// The tensor of that file to go by; if unset, classes that are safe for them all.
+    pub tensor: Option<String>,
     /// What keys every random draw.
     pub seed: u64,
     /// Threads to use; if unset, one for each core. Results do not depend on it.
@@ -103,6 +118,14 @@ pub struct Scenario {
     pub recovery: RecoveryConfig,
     /// The geographic controller.
     pub controller: ControllerConfig,
+    /// Errors that come together.
+    pub bursts: BurstConfig,
+    /// The recovery header.
+    pub header: HeaderConfig,
+    /// The controller of `sage-online`.
+    pub online: OnlineConfig,
+    /// The objective of `optimal`.
+    pub optimal: OptimalConfig,
     /// By key: the flag, or the file and line, that set it.
     #[serde(skip)]
     origins: BTreeMap<String, String>,
@@ -120,6 +143,7 @@ impl Default for Scenario {
             hot: None,
             hot_factor: 100.0,
             ber_map: None,
+            schedule: Vec::new(),
             rate: None,
             pattern: None,
             packets: None,
@@ -130,6 +154,9 @@ impl Default for Scenario {
             columns: None,
             time_unit: None,
             plan: None,
+            payload: None,
+            calibration: None,
+            tensor: None,
             seed: 1,
             threads: None,
             out: None,
@@ -140,6 +167,10 @@ impl Default for Scenario {
             checker: CheckerConfig::default(),
             recovery: RecoveryConfig::default(),
             controller: ControllerConfig::default(),
+            bursts: BurstConfig::default(),
+            header: HeaderConfig::default(),
+            online: OnlineConfig::default(),
+            optimal: OptimalConfig::default(),
             origins: BTreeMap::new(),
         }
     }

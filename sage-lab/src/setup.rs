@@ -1,13 +1,15 @@
 //! A scenario, checked and turned into a model and its traffic.
 
+use crate::calibration::Calibration;
+use crate::payload::Shipment;
 use crate::{Scenario, Window};
+use sage_core::bursts::Bursts;
 use sage_core::controller::Controller;
-use sage_core::faults::{FaultMap, MAX_BER};
 use sage_core::geometry::{Coord, Regions};
+use sage_core::header::HeaderBits;
 use sage_core::plan::PlanReader;
 use sage_core::{Invalid, Model};
-use sage_traffic::{FaultEntry, Spec, Traffic};
-use std::collections::HashMap;
+use sage_traffic::{Spec, Traffic};
 use std::sync::Arc;
 
 const PAPER_HOT: [Coord; 4] =
@@ -28,6 +30,7 @@ pub struct Setup {
     pub plans: Option<PlanReader>,
     /// The originals that are reported.
     pub window: Window,
+    pub(crate) shipment: Option<Shipment>,
 }
 
 impl Setup {
@@ -48,6 +51,7 @@ impl Setup {
             ));
         }
         let plans = scenario.plan.as_deref().map(PlanReader::open).transpose()?;
+        let mut shipment = Shipment::open(&mut scenario)?;
         let traffic = sage_traffic::open(&Spec {
             pattern: scenario.pattern.clone(),
             rate: scenario.rate,
@@ -63,10 +67,14 @@ impl Setup {
         if let Some(plans) = &plans {
             match_plan(&mut scenario, plans, &traffic)?;
         }
+        shipment
+            .as_ref()
+            .map(|shipment| shipment.check_room(&scenario, traffic.total()))
+            .transpose()?;
         let window = window(&scenario, traffic.total())?;
         (scenario.packets, scenario.warmup) = (Some(traffic.total()), Some(window.first));
-        let model = Arc::new(scenario.resolve_model()?);
-        Ok(Self { scenario, model, traffic, plans, window })
+        let model = Arc::new(scenario.resolve_model(shipment.as_mut())?);
+        Ok(Self { scenario, model, traffic, plans, window, shipment })
     }
 
     /// The threads to use.
@@ -117,71 +125,64 @@ fn window(scenario: &Scenario, total: u64) -> Result<Window, Invalid> {
 impl Scenario {
     /// The network and rules of this scenario, whatever its traffic; on 100x100 if it has no mesh.
     pub fn model(&self) -> Result<Model, Invalid> {
-        self.clone().resolve_model().map_err(|error| self.locate(error))
+        self.clone().resolve_model(None).map_err(|error| self.locate(error))
     }
 
     /// Builds the model, and writes the defaults that it worked out back into the keys.
-    fn resolve_model(&mut self) -> Result<Model, Invalid> {
+    fn resolve_model(&mut self, shipment: Option<&mut Shipment>) -> Result<Model, Invalid> {
         let regions =
             Regions::new(self.mesh.unwrap_or(sage_core::geometry::Mesh::PAPER), self.region);
         let default_hot = PAPER_HOT.into_iter().filter(|&at| regions.grid().contains(at));
         let default_hot = default_hot.filter(|_| self.ber_map.is_none()).collect();
         self.hot.get_or_insert(default_hot);
         self.region = Some(regions.size());
-        let mut model = Model::with_faults(regions, self.fault_map(&regions)?);
+        let calibration = self.calibrate()?;
+        let (faults, schedule) = crate::faults::maps(self, &regions)?;
+        let mut model = Model::with_faults(regions, faults);
+        model.schedule = schedule;
         model.controller = Controller::new(&self.controller, &regions)?;
         self.controller = model.controller.config().clone();
         (model.policy, model.seed) = (self.policy, self.seed);
         (model.network, model.classes) = (self.network.clone(), self.classes.clone());
         (model.checker, model.recovery) = (self.checker.clone(), self.recovery.clone());
+        (model.online, model.optimal) = (self.online.clone(), self.optimal.clone());
+        // The header is worked out from the other tables, so they must be good first.
+        model.validate_tables()?;
+        if self.header.exposed {
+            model.classes.header_bytes = HeaderBits::of(&model).total().div_ceil(8);
+        }
+        model.bursts = Bursts::new(&self.bursts, &model.classes)?;
+        if let Some(shipment) = shipment {
+            model.payload = Some(shipment.load(self, &model.classes, calibration.as_ref())?);
+        }
         model.validate()?;
         Ok(model)
     }
 
-    fn fault_map(&self, regions: &Regions) -> Result<FaultMap, Invalid> {
-        let (grid, ber, hot_factor) = (regions.grid(), self.ber, self.hot_factor);
-        if !(0.0..=MAX_BER).contains(&ber) {
-            return Err(Invalid::new(
-                "ber",
-                format!("{ber} is out of range; use from 0 to {MAX_BER}"),
-            ));
-        }
-        if !(hot_factor >= 0.0 && hot_factor.is_finite()) {
-            return Err(Invalid::new(
-                "hot_factor",
-                format!("{hot_factor} is out of range; use 0 or more"),
-            ));
-        }
-        let mut by_region = vec![ber; grid.routers() as usize];
-        for &at in self.hot.iter().flatten() {
-            if !grid.contains(at) {
-                let last = Coord { x: grid.width() - 1, y: grid.height() - 1 };
-                let message = format!("there is no region {at}; use one from (0,0) to {last}");
-                return Err(Invalid::new("hot", message));
-            }
-            if ber * hot_factor > MAX_BER {
-                let message = format!(
-                    "{ber} times the hot factor {hot_factor} is above {MAX_BER}, the most for a \
-                     link; lower --ber or --hot-factor, or use --hot none"
-                );
-                return Err(Invalid::new("ber", message));
-            }
-            by_region[grid.id(at).0 as usize] = ber * hot_factor;
-        }
-        let mut by_link = HashMap::new();
-        if let Some(path) = &self.ber_map {
-            for entry in sage_traffic::read_fault_map(path, regions)? {
-                match entry {
-                    FaultEntry::Region { region, ber } => {
-                        by_region[grid.id(region).0 as usize] = ber
-                    }
-                    FaultEntry::Link { from, to, ber } => drop(by_link.insert((from, to), ber)),
-                }
+    /// Reads the calibration, if there is one, and gives the classes its widths.
+    fn calibrate(&mut self) -> Result<Option<Calibration>, Invalid> {
+        let Some(path) = &self.calibration else {
+            let message = "it names a tensor of a calibration; add --calibration FILE";
+            return self.tensor.as_ref().map_or(Ok(None), |_| Err(Invalid::new("tensor", message)));
+        };
+        let calibration = Calibration::read(path)?;
+        let (old, new) =
+            (&self.classes, calibration.classes(self.tensor.as_deref(), &self.classes)?);
+        for (key, old, new) in
+            [("classes.h_bits", old.h_bits, new.h_bits), ("classes.m_bits", old.m_bits, new.m_bits)]
+        {
+            if old != new && self.has_set(key) {
+                return Err(Invalid::new(
+                    key,
+                    format!("the calibration gives {new}; leave it out"),
+                ));
             }
         }
-        Ok(FaultMap::by_link(regions.mesh(), |to, port| {
-            let own = by_link.get(&(to.step(port, 1), to));
-            *own.unwrap_or(&by_region[regions.of(to).0 as usize])
-        }))
+        // A wider class H needs more parity, and the link widens with it unless it has been set.
+        if !self.has_set("network.link_bits") {
+            self.network.link_bits = self.network.link_bits.max(new.flit_bits());
+        }
+        self.classes = new;
+        Ok(Some(calibration))
     }
 }

@@ -69,6 +69,7 @@ fn sample(run: &Run, job: Job, progress: Progress) -> Result<Pass, Failure> {
 
 pub(crate) fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome, Failure> {
     let (run, mut jobs) = Run::start(scenario, Progress::Hidden)?;
+    run.model.require_offline("the wrapper").map_err(|error| scenario.locate(error))?;
     let main = jobs.remove(0);
     let curve = Curve::new(&run.model, main.threads, progress);
     let Pass { identities, plans, delays } = sample(&run, main, progress)?;

@@ -54,6 +54,7 @@ pub struct AllocationRow {
 
 /// Runs the allocation study on the mesh and the class map of the campaign's scenario.
 pub fn allocation(campaign: &Campaign) -> Result<Allocation, Invalid> {
+    campaign.require_the_papers_flit()?;
     campaign.run(|| {
         let mesh = sage_lab::Setup::new(&campaign.scenario)?.model.mesh();
         let far = Coord { x: mesh.width() - 1, y: mesh.height() - 1 };

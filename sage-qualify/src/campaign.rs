@@ -50,6 +50,17 @@ impl Campaign {
         self.seeds * self.trials
     }
 
+    /// Refuses what only the decoder study can take.
+    pub(crate) fn require_the_papers_flit(&self) -> Result<(), Invalid> {
+        let Scenario { bursts, header, calibration, .. } = &self.scenario;
+        if *bursts == Default::default() && !header.exposed && calibration.is_none() {
+            return Ok(());
+        }
+        let message = "this study sets its own classes, and has independent flips; leave out the \
+                       bursts, the header and the calibration, or use --study decoder";
+        Err(Invalid::new("--study", message))
+    }
+
     /// Checks the choices, then does `work` on the scenario's threads.
     pub(crate) fn run<T: Send>(
         &self,

@@ -55,7 +55,7 @@ pub struct Sensitivity {
 /// Runs the decoder campaign.
 pub fn qualify(campaign: &Campaign) -> Result<Qualification, Invalid> {
     campaign.run(|| {
-        let own = &campaign.scenario.classes;
+        let own = &at_ber(&campaign.scenario, campaign.bers[0])?.model()?.classes;
         // Refused now, and not after the walks.
         Parameters::of(own)?;
         let exposures = Exposure::sweep(campaign, &campaign.scenario)?;

@@ -47,6 +47,7 @@ impl Exposure {
             let message = "the bare network has no decoder to qualify; leave recovery on";
             return Err(Invalid::new("recovery.enabled", message));
         }
+        model.require_offline("a qualification")?;
         let (mut planner, mut exposure) = (Planner::new(&model), Self::default());
         let mut originals = (0..window.end).map(PacketId).zip(traffic);
         let mut batch = Vec::new();

@@ -86,14 +86,27 @@ impl Group {
         (done, groups): (usize, usize),
     ) -> Result<Vec<Self>, Invalid> {
         let (trials, risk) = (campaign.group_trials(), RISK / groups as f64);
-        let spectrum = Spectrum::search(classes, trials)?;
+        let bursts = &campaign.scenario.bursts;
+        let spectrum =
+            (bursts.wires == 1).then(|| Spectrum::search(classes, trials)).transpose()?;
         let group = |(place, (&ber, exposure)): (usize, (&f64, &Exposure))| {
-            let injector = Injector::new(classes, exposure.mix())?;
             let key = |seed| mix(&[campaign.scenario.seed, groups as u64, place as u64, seed]);
-            let run = |seed| injector.attempts(campaign.trials, key(seed));
-            let Tally { beyond_radius, miscorrected, silent } = (1..=campaign.seeds).map(run).sum();
+            let (tally, estimate_att) = if let Some(spectrum) = &spectrum {
+                let injector = Injector::new(classes, exposure.mix())?;
+                let run = |seed| injector.attempts(campaign.trials, key(seed));
+                ((1..=campaign.seeds).map(run).sum(), injector.estimate(spectrum))
+            } else {
+                // The spectrum is that of scattered flips. Here a CRC is taken to pass a wrong
+                // codeword by chance alone.
+                let tally =
+                    crate::bursts::attempts((classes, bursts), exposure.mix(), trials, key(0))?;
+                (
+                    tally,
+                    tally.miscorrected as f64 / trials as f64 / (1u64 << classes.crc_bits) as f64,
+                )
+            };
+            let Tally { beyond_radius, miscorrected, silent } = tally;
             let (attempts, u_att) = (exposure.mean_attempts(), bounds::upper(silent, trials, risk));
-            let estimate_att = injector.estimate(&spectrum);
             Ok(Self {
                 crc: classes.crc_bits,
                 ber,

@@ -20,6 +20,7 @@
 
 mod allocation;
 mod bounds;
+mod bursts;
 mod campaign;
 mod claims;
 mod decoder;

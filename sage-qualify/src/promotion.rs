@@ -43,6 +43,7 @@ pub struct PromotionRow {
 
 /// Runs the promotion study.
 pub fn promotion(campaign: &Campaign) -> Result<Promotion, Invalid> {
+    campaign.require_the_papers_flit()?;
     campaign.run(|| {
         let (base, paper) = (&campaign.scenario.classes, Classes::default());
         if (base.h_bits, base.m_bits) != (paper.h_bits, paper.m_bits) {

@@ -5,7 +5,6 @@
 //! each weight settles the rate, even one far too low to sample. The light codewords matter most,
 //! and are peculiar to the code, so they are searched for.
 
-use crate::weights::shuffle;
 use rayon::prelude::*;
 use sage_core::Invalid;
 use sage_core::classes::{Class, Classes, VALUES};
@@ -88,7 +87,7 @@ fn parity_checks(parameters: &Parameters) -> Result<Vec<u128>, Invalid> {
 fn round(mut columns: Vec<u128>, index: u64) -> Vec<u64> {
     let mut found = vec![0; columns.len() + 1];
     let count = columns.len();
-    shuffle(&mut columns, count, &mut Stream::keyed(&[PURPOSE, index]));
+    Stream::keyed(&[PURPOSE, index]).shuffle(&mut columns, count);
     let (mut free, mut pivots) = (Vec::new(), 0u128);
     while let Some(column) = columns.pop() {
         let fresh = column & !pivots;

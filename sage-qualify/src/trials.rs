@@ -5,7 +5,7 @@ use crate::weights::Weights;
 use rayon::prelude::*;
 use sage_core::Invalid;
 use sage_core::classes::{Class, Classes};
-use sage_core::codec::{Codec, Finding, Parameters};
+use sage_core::codec::{Codec, Effect, Finding, Parameters};
 use sage_core::random::Stream;
 use std::iter::Sum;
 
@@ -22,6 +22,15 @@ pub(crate) struct Tally {
     pub(crate) miscorrected: u64,
     /// Those whose wrong payload then passed the CRC.
     pub(crate) silent: u64,
+}
+
+impl Tally {
+    /// Adds a record that was beyond the radius.
+    pub(crate) fn count(&mut self, effect: Effect) {
+        self.beyond_radius += 1;
+        self.miscorrected += u64::from(effect.finding != Finding::Uncorrectable);
+        self.silent += u64::from(effect.silent);
+    }
 }
 
 impl Sum for Tally {
@@ -72,22 +81,28 @@ impl Injector {
     }
 
     fn run(&self, trials: u64, key: u64, chance: f64) -> Tally {
-        let batch = |index: u64| {
-            let mut random = Stream::keyed(&[PURPOSE, key, index]);
-            let size = BATCH.min(trials - index * BATCH);
-            let beyond_radius = (0..size).filter(|_| random.unit() < chance).count() as u64;
-            let mut tally = Tally { beyond_radius, ..Tally::default() };
+        in_batches(trials, key, |size, random| {
+            let mut tally = Tally::default();
             let mut positions: Vec<usize> = (0..self.codec.wires(Class::H).len()).collect();
-            for _ in 0..beyond_radius {
-                let flips = self.weights.draw(&mut random, &mut positions);
-                let effect = self.codec.effect(Class::H, flips.iter().copied());
-                tally.miscorrected += u64::from(effect.finding != Finding::Uncorrectable);
-                tally.silent += u64::from(effect.silent);
+            for _ in 0..(0..size).filter(|_| random.unit() < chance).count() {
+                let flips = self.weights.draw(random, &mut positions);
+                tally.count(self.codec.effect(Class::H, flips.iter().copied()));
             }
             tally
-        };
-        (0..trials.div_ceil(BATCH)).into_par_iter().map(batch).sum()
+        })
     }
+}
+
+/// Shares `trials` among the threads. `batch` runs so many of them on a stream of its own.
+pub(crate) fn in_batches(
+    trials: u64,
+    key: u64,
+    batch: impl Fn(u64, &mut Stream) -> Tally + Sync,
+) -> Tally {
+    let run = |index| {
+        batch(BATCH.min(trials - index * BATCH), &mut Stream::keyed(&[PURPOSE, key, index]))
+    };
+    (0..trials.div_ceil(BATCH)).into_par_iter().map(run).sum()
 }
 
 #[cfg(test)]

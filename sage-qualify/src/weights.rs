@@ -50,15 +50,8 @@ impl Weights {
         let point = random.unit() * self.beyond_radius();
         let past = self.cumulative.iter().take_while(|&&sum| sum <= point).count();
         let errors = (self.record.corrects as usize + 1 + past).min(positions.len());
-        shuffle(positions, errors, random);
+        random.shuffle(positions, errors);
         &positions[..errors]
-    }
-}
-
-/// Moves a uniform choice of `count` of `items` to their front, in a uniform order.
-pub(crate) fn shuffle<T>(items: &mut [T], count: usize, random: &mut Stream) {
-    for chosen in 0..count {
-        items.swap(chosen, chosen + random.below((items.len() - chosen) as u64) as usize);
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::input::Input;
 use crate::text::{self, Lines, Schema, Table};
 use sage_core::geometry::{Coord, Mesh, Regions};
-use sage_core::{Invalid, RouterId};
+use sage_core::{Cycle, Invalid, RouterId};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -33,9 +33,10 @@ const REGION: [usize; 2] = [1, 2];
 const FROM: [usize; 2] = [3, 4];
 const TO: [usize; 2] = [5, 6];
 const IDS: [usize; 2] = [7, 8];
+const CYCLE: usize = 9;
 
 static SCHEMA: Schema = Schema {
-    names: &["ber", "x", "y", "from_x", "from_y", "to_x", "to_y", "src", "dst"],
+    names: &["ber", "x", "y", "from_x", "from_y", "to_x", "to_y", "src", "dst", "cycle"],
     recognise: |heading| {
         Some(match heading {
             "ber" | "biterrorrate" | "errorrate" => BER,
@@ -47,6 +48,7 @@ static SCHEMA: Schema = Schema {
             "toy" | "dsty" | "desty" | "destinationy" => TO[1],
             "src" | "source" | "from" => IDS[0],
             "dst" | "dest" | "destination" | "to" => IDS[1],
+            "cycle" | "fromcycle" | "startcycle" => CYCLE,
             _ => return None,
         })
     },
@@ -61,22 +63,23 @@ static SCHEMA: Schema = Schema {
 
 /// Reads and checks a CSV fault map: `x,y,ber` by region, and `from_x,from_y,to_x,to_y,ber` or
 /// `src,dst,ber` by directed link. One file may hold both kinds, under one header or several.
-pub fn read_fault_map(path: &Path, regions: &Regions) -> Result<Vec<FaultEntry>, Invalid> {
+/// Each row comes with the cycle from which it holds: that of its `cycle` column, or 0.
+pub fn read_fault_map(path: &Path, regions: &Regions) -> Result<Vec<(Cycle, FaultEntry)>, Invalid> {
     let input = Input::open(path)?;
     let lines = Lines::new(text::decoded(input.bytes()?, input.name())?, input.name());
     let mut table = Table::open(lines, &SCHEMA, None)?;
     let (mut entries, mut seen) = (Vec::new(), HashMap::new());
     while table.advance()? {
-        let entry = entry(&table, regions)?;
+        let (cycle, entry) = (cycle(&table)?, entry(&table, regions)?);
         let (key, what) = match entry {
             FaultEntry::Region { region, .. } => ((region, None), format!("region {region}")),
             FaultEntry::Link { from, to, .. } => ((from, Some(to)), format!("link {from} to {to}")),
         };
-        if let Some(line) = seen.insert(key, table.lines().number()) {
+        if let Some(line) = seen.insert((cycle, key), table.lines().number()) {
             let problem = format!("{what} is on line {line} too; keep one of the two");
             return Err(table.lines().error(problem));
         }
-        entries.push(entry);
+        entries.push((cycle, entry));
     }
     if entries.is_empty() {
         return Err(Invalid::new(input.name(), "has a header but no rows; add a region or a link"));
@@ -105,6 +108,13 @@ fn entry(table: &Table, regions: &Regions) -> Result<FaultEntry, Invalid> {
         return Err(error(format!("routers {from} and {to} share no link; name two neighbours")));
     }
     Ok(FaultEntry::Link { from, to, ber: ber(table)? })
+}
+
+fn cycle(table: &Table) -> Result<Cycle, Invalid> {
+    match Cycle(if table.filled(CYCLE) { table.whole(CYCLE)? } else { 0 }) {
+        cycle if cycle <= Cycle::LATEST => Ok(cycle),
+        cycle => Err(table.lines().error(format!("cycle {cycle} is after 2^53; make it earlier"))),
+    }
 }
 
 fn ber(table: &Table) -> Result<f64, Invalid> {

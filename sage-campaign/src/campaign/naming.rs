@@ -30,7 +30,9 @@ impl Namer {
         for (key, value) in &mut entries {
             let text = value.as_str().unwrap_or_default().to_owned();
             match (key.as_str(), text.split_once(':')) {
-                ("trace" | "ber_map" | "plan", _) => *value = self.contents(&text),
+                ("trace" | "ber_map" | "plan" | "payload" | "calibration", _) => {
+                    *value = self.contents(&text)
+                }
                 ("pattern", Some((kind @ ("table" | "model"), file))) => {
                     *value = vec![kind.into(), self.contents(file)].into();
                 }

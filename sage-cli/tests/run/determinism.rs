@@ -20,6 +20,8 @@ fn threads_and_vector_instructions_change_nothing() {
         "--mesh 41x37 --rate 0.2 --packets 15k --policy fixed-3 --set network.link_cycles=3 --set network.vcs=8",
         "--mesh 40x40 --rate 0.04 --packets 15k --set recovery.handoff=explicit --set network.router_cycles=1",
         "--mesh 24x60 --rate 0.02 --packets 15k --policy fixed-9 --set recovery.store_entries=12",
+        "--mesh 36x36 --rate 0.03 --packets 15k --policy sage-online --set online.period=50 --set bursts.cycles=9",
+        "--mesh 36x36 --rate 0.03 --packets 15k --policy sage-online --set online.rule=paper --set bursts.wires=3",
     ] {
         let expected = files(&desk, &format!("{scenario} --threads 1"), "portable").unwrap();
         for (threads, vectors) in [(2, ""), (3, "avx2"), (16, "")] {
@@ -41,7 +43,7 @@ fn another_seed_gives_other_packets() {
 fn a_plan_made_beforehand_equals_planning_at_injection() {
     let (desk, flags) =
         (Desk::new(), "--mesh 30x20 --packets 20k --warmup 5k --ber 1e-4 --rate 0.2");
-    for policy in ["sage", "sage-p", "fixed-7"] {
+    for policy in ["sage", "sage-p", "fixed-7", "optimal"] {
         let plan = desk.json(&format!("plan {flags} --policy {policy} --out plan"));
         let live = desk.rows(&format!("{flags} --policy {policy}"));
         assert_eq!(desk.read_json("out/manifest.json")["hashes"]["plan"], plan["plan_hash"]);

@@ -33,6 +33,12 @@ pub(crate) fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
 
+/// The number under `key` of a summary.
+#[track_caller]
+pub(crate) fn figure(summary: &Value, key: &str) -> f64 {
+    summary[key].as_f64().unwrap()
+}
+
 /// The path that `variable` names. If there is none, says that `test` was skipped.
 pub(crate) fn needs(variable: &str, test: &str) -> Option<PathBuf> {
     let path = std::env::var_os(variable).filter(|path| !path.is_empty());
@@ -53,7 +59,9 @@ impl Desk {
     pub(crate) fn with(folder: &str) -> Self {
         let desk = Self::new();
         for file in std::fs::read_dir(project(folder)).unwrap().map(Result::unwrap) {
-            std::fs::copy(file.path(), desk.0.path().join(file.file_name())).unwrap();
+            if file.path().is_file() {
+                std::fs::copy(file.path(), desk.0.path().join(file.file_name())).unwrap();
+            }
         }
         desk
     }

@@ -26,8 +26,7 @@ impl Input {
     }
 }
 
-/// The inputs that are in use. Most are idle at any time, so they are drawn from a pool that
-/// stays in the cache.
+/// The inputs that are in use. Most are idle at any time, so they are drawn from a pool.
 #[derive(Debug)]
 pub(super) struct Inputs {
     /// By node and port: a place in `pool`.
@@ -116,7 +115,7 @@ impl Agents {
         if parcel.to == self.places[node] {
             // A verdict does not depend on when it is drawn. It takes effect at the commit.
             let record = parcel.record.as_mut().expect("DATA carries its original");
-            parcel.verdict = record.transaction.check(&self.model);
+            parcel.verdict = record.transaction.check_at(&self.model, now);
             parcel.to = record.transaction.route().at(record.transaction.segment().end);
             path = match (parcel.verdict, self.model.recovery.accept_at) {
                 (Verdict::Advance, _) => Path::Checkpoint,
@@ -171,10 +170,12 @@ impl Agents {
                 if self.settle_credit(flit, credit) {
                     emit(Effect::Credit { vc, early: false });
                 }
+                self.report(node, port, flit, now, emit);
                 self.leave(node, port, flit, now, emit);
             }
             Event::Forwarded(vc, ticket, path) => {
                 if path != Path::Bypass {
+                    self.report(node, port, ticket, now, emit);
                     self.pass(node, port, ticket, now, emit);
                 }
                 if path == Path::Checkpoint {
@@ -254,7 +255,7 @@ impl Agents {
         }
     }
 
-    fn send_ctrl(
+    pub(super) fn send_ctrl(
         &mut self,
         node: usize,
         port: Port,

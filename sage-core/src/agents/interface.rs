@@ -98,11 +98,12 @@ impl Agents {
     }
 
     fn inject(&mut self, node: usize, waiting: Waiting, now: Cycle) -> Ticket {
+        self.read_inbox(node, now);
         let (model, Waiting { id, generated, dst, plan }) = (&*self.model, waiting);
         let packet = Packet { cycle: generated, src: model.mesh().id(self.places[node]), dst };
         let plan = match plan {
             Some(plan) if model.recovery.enabled => *plan,
-            _ => self.planner.plan_from(model, node, id, &model.route(&packet)),
+            _ => self.planner.plan_from(model, node, id, &packet),
         };
         let transaction = Transaction::new(model, id, packet, plan);
         let to = transaction.route().at(transaction.segment().end);
@@ -113,8 +114,11 @@ impl Agents {
 
     /// A flit has come down the ejection link of `node`.
     pub fn eject(&mut self, node: usize, ticket: Ticket, now: Cycle, mut emit: impl FnMut(Effect)) {
-        let Parcel { message, id, to, holder, record, .. } = self.export(ticket);
+        let Parcel { message, id, to, holder, record, news, .. } = self.export(ticket);
         self.audit.last_ejection = now;
+        if let Some(news) = news {
+            return self.receive(node, id, *news, now, &mut emit);
+        }
         match record {
             Some(record) if message == Message::Nack && !record.transaction.is_dropped() => {
                 let transaction = &record.transaction;

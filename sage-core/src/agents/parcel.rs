@@ -1,6 +1,7 @@
 //! What travels with a flit, outside its 576 bits.
 
 use super::Record;
+use super::learning::News;
 use crate::geometry::{Coord, Port};
 use crate::prefetch::prefetch;
 use crate::{PacketId, Verdict};
@@ -21,6 +22,10 @@ pub enum Message {
     Commit,
     /// The destination has accepted.
     Ack,
+    /// Under `sage-online`: what a checker has seen.
+    Report,
+    /// Under `sage-online`: what the monitor has made of the reports.
+    Bulletin,
 }
 
 /// A flit's metadata.
@@ -40,6 +45,8 @@ pub struct Parcel {
     pub(super) credited: bool,
     /// An original that has yet to end. It rides back with its NACK, in place of the snapshot.
     pub(super) record: Option<Box<Record>>,
+    /// For a report or a bulletin: what it says.
+    pub(super) news: Option<Box<News>>,
 }
 
 impl Parcel {
@@ -51,7 +58,7 @@ impl Parcel {
         record: Option<Box<Record>>,
     ) -> Self {
         let (holder, verdict) = (Port::Local, Verdict::Advance);
-        Self { message, id, to, holder, verdict, credited: false, record }
+        Self { message, id, to, holder, verdict, credited: false, record, news: None }
     }
 
     /// Its kind.

@@ -1,7 +1,6 @@
 //! The bits on a link.
 
-/// Room for the longest record: all 512 bits, a CRC32 and the strongest parity.
-const RECORD_BYTES: usize = 80;
+const RECORD_BYTES: usize = crate::classes::LONGEST_RECORD as usize / 8;
 
 /// One class's bits, most significant bit of each byte first. The bits beyond them are 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

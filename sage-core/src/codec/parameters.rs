@@ -3,7 +3,7 @@
 use super::bch::STRONGEST;
 use super::range::LARGEST_FINITE;
 use crate::Invalid;
-use crate::classes::{Class, Classes};
+use crate::classes::{Class, Classes, LONGEST_RECORD};
 use crate::error::within;
 use std::ops::RangeInclusive;
 
@@ -43,6 +43,9 @@ pub struct Parameters {
     pub corrects: [u32; 3],
     /// The CRC of class H.
     pub crc: Crc,
+    /// Bytes of header in the class-H record, after the values' bits and under the CRC. They are
+    /// sent as zeros: the codes are linear, so what they hold changes nothing.
+    pub header_bytes: u32,
     /// The magnitudes that a receiver delivers, as BF16 bit patterns without the sign.
     pub magnitudes: RangeInclusive<u16>,
 }
@@ -71,11 +74,12 @@ impl Parameters {
             map[bit] = if rank < classes.h_bits { Class::H } else { Class::M };
         }
         let corrects = [classes.h_corrects, classes.m_corrects, 0];
-        Ok(Self { classes: map, corrects, crc, magnitudes: 0..=LARGEST_FINITE })
+        let header_bytes = classes.header_bytes;
+        Ok(Self { classes: map, corrects, crc, header_bytes, magnitudes: 0..=LARGEST_FINITE })
     }
 
     /// The bits of a value that belong to `class`.
-    pub(super) fn mask(&self, class: Class) -> u16 {
+    pub(crate) fn mask(&self, class: Class) -> u16 {
         (0..16).filter(|&bit| self.classes[bit] == class).map(|bit| 1 << bit).sum()
     }
 
@@ -83,6 +87,8 @@ impl Parameters {
         for corrects in self.corrects {
             within("corrects", corrects, 0..=STRONGEST as u32)?;
         }
+        let coded = 32 * self.mask(Class::H).count_ones() + self.crc.bits() + 10 * self.corrects[0];
+        within("header_bytes", self.header_bytes, 0..=(LONGEST_RECORD - coded) / 8)?;
         let (least, most) = (*self.magnitudes.start(), *self.magnitudes.end());
         if least > most || most > LARGEST_FINITE {
             let message = format!(

@@ -20,6 +20,11 @@ impl RangeCheck {
         Self { high_bits, least, most }
     }
 
+    /// The same with no magnitude above `most`.
+    pub(super) fn up_to(&self, most: u16) -> Self {
+        Self { most: most.clamp(self.least, self.most), ..self.clone() }
+    }
+
     /// Whether `value` fails class H. Damage to the other classes must not cause replays, so a
     /// finite value fails only if it would be out of range whatever their bits were.
     pub(super) fn refuses(&self, value: u16) -> bool {

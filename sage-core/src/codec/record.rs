@@ -21,6 +21,7 @@ fn checksum(crc: Crc, payload: &[u8]) -> u32 {
 pub(super) struct RecordCode {
     /// The class's bits of a value, as they are sent: the most significant first.
     positions: Vec<u32>,
+    payload_bytes: usize,
     crc: Crc,
     bch: Option<Bch>,
     /// The record of an all-zero payload. Its CRC is not zero.
@@ -28,14 +29,15 @@ pub(super) struct RecordCode {
 }
 
 impl RecordCode {
-    /// The code for the bits `mask` of each value.
-    pub(super) fn new(mask: u16, crc: Crc, corrects: u32) -> Self {
+    /// The code for the bits `mask` of each value, and `header_bytes` after them.
+    pub(super) fn new(mask: u16, header_bytes: usize, crc: Crc, corrects: u32) -> Self {
         let (crc, corrects) = if mask == 0 { (Crc::None, 0) } else { (crc, corrects as usize) };
         let positions: Vec<u32> = (0..16).rev().filter(|bit| mask >> bit & 1 != 0).collect();
-        let data_bytes = 4 * positions.len() + crc.bits() as usize / 8;
+        let payload_bytes = 4 * positions.len() + header_bytes;
+        let data_bytes = payload_bytes + crc.bits() as usize / 8;
         let bch = (corrects > 0).then(|| Bch::new(data_bytes, corrects));
         let blank = Record::zeros(8 * data_bytes + bch.as_ref().map_or(0, Bch::parity_bits));
-        let mut code = Self { positions, crc, bch, blank };
+        let mut code = Self { positions, payload_bytes, crc, bch, blank };
         code.blank = code.encode(&Values::default());
         code
     }
@@ -49,7 +51,7 @@ impl RecordCode {
         for (index, (value, bit)) in self.payload_order().enumerate() {
             record.bytes[index / 8] |= ((values[value] >> bit & 1) as u8) << (7 - index % 8);
         }
-        let (payload, rest) = record.bytes.split_at_mut(self.payload_bytes());
+        let (payload, rest) = record.bytes.split_at_mut(self.payload_bytes);
         let length = self.crc_bytes();
         rest[..length].copy_from_slice(&checksum(self.crc, payload).to_be_bytes()[4 - length..]);
         if let Some(bch) = &self.bch {
@@ -64,7 +66,7 @@ impl RecordCode {
         let Some(flips) = self.bch.as_ref().map_or(Some(0), |bch| bch.correct(record)) else {
             return Finding::Uncorrectable;
         };
-        let (payload, rest) = record.bytes.split_at(self.payload_bytes());
+        let (payload, rest) = record.bytes.split_at(self.payload_bytes);
         let sent = rest[..self.crc_bytes()].iter().fold(0, |crc, &byte| crc << 8 | u32::from(byte));
         match flips {
             _ if sent != checksum(self.crc, payload) => Finding::CrcMismatch,
@@ -84,17 +86,13 @@ impl RecordCode {
         let mut record = self.blank;
         flips.into_iter().for_each(|index| record.flip(index));
         let finding = self.check(&mut record);
-        let payload = &record.bytes[..self.payload_bytes()];
+        let payload = &record.bytes[..self.payload_bytes];
         Effect { finding, silent: finding.passed() && payload.iter().any(|&byte| byte != 0) }
     }
 
     /// The value, and its bit, behind each bit of the payload.
     fn payload_order(&self) -> impl Iterator<Item = (usize, u32)> {
         (0..32).flat_map(|value| self.positions.iter().map(move |&bit| (value, bit)))
-    }
-
-    fn payload_bytes(&self) -> usize {
-        4 * self.positions.len()
     }
 
     fn crc_bytes(&self) -> usize {

@@ -14,6 +14,12 @@ pub struct Leg {
 impl Leg {
     const NONE: Leg = Leg { port: Port::Local, hops: 0 };
 
+    /// Its place in [`Port::SIDES`]. An empty leg begins where it ends, so any side does for it.
+    #[inline]
+    pub fn side(self) -> usize {
+        (self.port as usize + 3) % 4
+    }
+
     #[inline]
     fn between(from: u16, to: u16, down: Port, up: Port) -> Leg {
         Leg { port: if to < from { down } else { up }, hops: from.abs_diff(to) }

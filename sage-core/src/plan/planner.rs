@@ -1,22 +1,29 @@
 //! Causal planning: a plan is fixed before its own feedback counts.
 
 use super::Plan;
+use super::optimal::{Optimiser, View};
 use crate::classes::Class;
 use crate::controller::{Table, mean_path};
+use crate::faults::FaultMap;
 use crate::geometry::Route;
+use crate::online::{Bulletin, LEVEL_UNIT, Outcome, Rule, level_units};
 use crate::{Model, Packet, PacketId, Policy, RegionId};
 use smallvec::SmallVec;
 
 /// Makes the plan of each original under the model's policy.
 ///
 /// Sources share nothing, so only each source's own originals need come in order of id. The plans
-/// are the same whether one planner makes them all beforehand, or many do at injection.
+/// are the same whether one planner makes them all beforehand, or many do at injection. The
+/// exception is `sage-online`, whose sources learn only from what an engine brings them.
 #[derive(Clone, Debug)]
 pub struct Planner {
     /// By source; made when the source first sends.
     tables: Vec<Option<Table>>,
+    /// By source, then by region: the levels of the bulletins that it has had.
+    levels: Vec<Vec<u8>>,
     /// The regions of the route in hand, and the hops in each.
     runs: Vec<(RegionId, u16)>,
+    optimiser: Optimiser,
 }
 
 impl Planner {
@@ -26,13 +33,18 @@ impl Planner {
     }
 
     pub(crate) fn for_sources(model: &Model, sources: usize) -> Self {
-        let sources = if model.policy.learns() { sources } else { 0 };
-        Self { tables: vec![None; sources], runs: Vec::new() }
+        let (tables, levels) = match model.online_rule() {
+            Some(Rule::Pooled) => (0, sources),
+            None if !model.policy.learns() => (0, 0),
+            _ => (sources, 0),
+        };
+        let (tables, levels) = (vec![None; tables], vec![Vec::new(); levels]);
+        Self { tables, levels, runs: Vec::new(), optimiser: Optimiser::default() }
     }
 
     /// The plan of original `id`.
     pub fn plan(&mut self, model: &Model, id: PacketId, packet: &Packet) -> Plan {
-        self.plan_from(model, packet.src.0 as usize, id, &model.route(packet))
+        self.plan_from(model, packet.src.0 as usize, id, packet)
     }
 
     #[inline]
@@ -41,32 +53,92 @@ impl Planner {
         model: &Model,
         source: usize,
         id: PacketId,
-        route: &Route,
+        packet: &Packet,
     ) -> Plan {
+        let (route, truth) = (&model.route(packet), model.faults_at(packet.cycle));
         match model.policy {
             _ if !model.recovery.enabled || route.hops() == 0 => Plan::END_TO_END,
             Policy::EndToEnd => Plan::END_TO_END,
             Policy::MeanPath => Plan::Every(mean_path(&model.regions)),
             Policy::Fixed(hops) => Plan::Every(hops.get().try_into().unwrap_or(u16::MAX)),
-            Policy::Sage | Policy::SageP | Policy::SageM => self.learned(model, source, id, route),
+            Policy::Sage | Policy::SageP | Policy::SageM => {
+                self.learned(model, source, id, route, Some(truth))
+            }
+            Policy::SageOnline => match model.online.rule {
+                Rule::Paper => self.learned(model, source, id, route, None),
+                Rule::Pooled => self.estimated(model, source, route),
+            },
+            Policy::Optimal => {
+                let links = (0..route.hops()).map(|hop| truth.units(&route.part(hop, hop + 1)));
+                let chances = |ber| (model.failure(ber), model.wear(ber).0);
+                let view = View { unit: truth.unit(), precision: f64::MANTISSA_DIGITS, chances };
+                self.optimiser.plan(model, links, model.optimal.min_interval, view)
+            }
         }
     }
 
-    fn learned(&mut self, model: &Model, source: usize, id: PacketId, route: &Route) -> Plan {
+    fn take_runs(&mut self, model: &Model, route: &Route) {
+        self.runs.clear();
+        model.regions.runs(route, |region, hops| self.runs.push((region, hops)));
+    }
+
+    /// The paper's rule. It is charged what `truth` leads it to expect; with none, only its hops.
+    fn learned(
+        &mut self,
+        model: &Model,
+        source: usize,
+        id: PacketId,
+        route: &Route,
+        truth: Option<&FaultMap>,
+    ) -> Plan {
+        truth.inspect(|truth| truth.prefetch(route));
+        self.take_runs(model, route);
         let table = self.tables[source]
             .get_or_insert_with(|| Table::new(&model.controller, &model.regions));
         table.open(&model.controller, id.0 / model.controller.window());
-        model.faults.prefetch(route);
-        self.runs.clear();
-        model.regions.runs(route, |region, hops| self.runs.push((region, hops)));
         let intervals = self.runs.iter().map(|&(region, hops)| (table.interval(region), hops));
         let plan = if model.policy == Policy::SageP {
             Plan::Every(intervals.map(|run| run.0).min().unwrap_or(u16::MAX))
         } else {
             Plan::At(region_local(intervals, route.hops()))
         };
-        charge_expected(model, table, &self.runs, route, &plan);
+        match truth {
+            Some(truth) => charge_expected(model, truth, table, &self.runs, route, &plan),
+            None => self.runs.iter().for_each(|&(region, hops)| table.charge(region, hops, 0.0)),
+        }
         plan
+    }
+
+    /// The best plan if the bulletins are right, and flips are independent.
+    fn estimated(&mut self, model: &Model, source: usize, route: &Route) -> Plan {
+        if self.levels[source].is_empty() {
+            return Plan::Every(model.controller.fresh().interval);
+        }
+        self.take_runs(model, route);
+        let (levels, classes) = (&self.levels[source], &model.classes);
+        let links = self.runs.iter().flat_map(|&(region, hops)| {
+            std::iter::repeat_n(level_units(levels[region.0 as usize]), hops.into())
+        });
+        let chances = |ber| (classes.record(Class::H).failure(ber), classes.m_damage(ber));
+        let view = View { unit: LEVEL_UNIT, precision: 6, chances };
+        self.optimiser.plan(model, links, model.controller.limits().0, view)
+    }
+
+    /// Tells `source` how one of its originals fared.
+    pub(crate) fn hear_outcome(&mut self, model: &Model, source: usize, outcome: &Outcome) {
+        let table = self.tables[source].as_mut().expect("the source has sent it");
+        for (route, cost) in outcome.costs(model) {
+            let per_hop = cost / f64::from(route.hops());
+            model
+                .regions
+                .runs(&route, |region, hops| table.charge(region, 0, per_hop * f64::from(hops)));
+        }
+    }
+
+    /// Tells `source` what the monitor has made of some regions.
+    pub(crate) fn hear_bulletin(&mut self, model: &Model, source: usize, bulletin: &Bulletin) {
+        self.levels[source].resize(model.regions.grid().routers() as usize, 0);
+        bulletin.copy_to(&mut self.levels[source]);
     }
 
     #[inline]
@@ -106,20 +178,20 @@ fn region_local(runs: impl Iterator<Item = (u16, u16)>, hops: u16) -> SmallVec<[
 #[inline]
 fn charge_expected(
     model: &Model,
+    truth: &FaultMap,
     table: &mut Table,
     runs: &[(RegionId, u16)],
     route: &Route,
     plan: &Plan,
 ) {
-    let record = model.classes.record(Class::H);
     let (mut runs, mut region, mut left) = (runs.iter(), RegionId(0), 0);
     for end in plan.ends(route.hops()) {
-        model.faults.prefetch(&route.part(end, end));
+        truth.prefetch(&route.part(end, end));
     }
     let mut position = 0;
     for end in plan.ends(route.hops()) {
-        let failure = record.failure(model.faults.effective_ber(&route.part(position, end)));
-        let cost = model.controller.expected_cost(failure, model.recovery.max_replays);
+        let failure = model.failure(truth.effective_ber(&route.part(position, end)));
+        let cost = model.controller.cost(model.recovery.expected_failures(failure));
         let per_hop = cost / f64::from(end - position);
         while position < end {
             if left == 0 {

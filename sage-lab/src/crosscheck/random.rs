@@ -20,6 +20,11 @@ impl Dice {
     fn one_in(&mut self, n: u64) -> bool {
         self.0.below(n) == 0
     }
+
+    /// Each setting of `options`, with a chance of one in the number beside it.
+    fn some_of(&mut self, options: impl IntoIterator<Item = (u64, String)>) -> Vec<String> {
+        options.into_iter().filter(|(odds, _)| self.one_in(*odds)).map(|option| option.1).collect()
+    }
 }
 
 /// Scenario number `index`, as `KEY=VALUE` settings.
@@ -76,8 +81,29 @@ pub fn random_settings(index: u64) -> Vec<String> {
         (6, "recovery.drop_at=checkpoint".to_owned()),
         (6, "recovery.replay_priority=first".to_owned()),
     ];
-    settings
-        .extend(options.into_iter().filter(|(odds, _)| dice.one_in(*odds)).map(|option| option.1));
+    settings.extend(dice.some_of(options));
     settings.extend(bare.then(|| "recovery.enabled=false".to_owned()));
+    if index % 3 == 2 && !bare {
+        settings.extend(beyond_the_paper(&mut dice));
+    }
     settings
+}
+
+/// Settings that win over the others. They keep every link within the highest BER.
+fn beyond_the_paper(dice: &mut Dice) -> Vec<String> {
+    let policy = dice.pick(&["sage-online", "sage-online", "sage-online", "optimal", "sage"]);
+    let (start, fade) = (dice.between(0, 200), dice.pick(&[0, 40, 400]));
+    let options = [
+        (1, format!("policy={policy}")),
+        (1, format!("hot_factor={}", dice.pick(&[3, 30]))),
+        (1, format!("online.report_cycles={}", dice.between(1, 3))),
+        (1, format!("online.period={}", dice.pick(&[1, 20, 100]))),
+        (3, "online.rule=paper".to_owned()),
+        (2, format!("schedule=[{{cycle={start}, fade={fade}, hot='0,0', ber=1e-3}}]")),
+        (3, format!("bursts.cycles={}", dice.between(2, 5))),
+        (3, format!("bursts.wires={}", dice.between(2, 9))),
+        (3, "bursts.interleave=true".to_owned()),
+        (3, "header.exposed=true".to_owned()),
+    ];
+    dice.some_of(options)
 }

@@ -108,6 +108,7 @@ pub(crate) fn judge(model: &Model, evidence: &Evidence<'_>) -> Vec<Gate> {
         id if id < expected => format!("; the first with none is {id}"),
         _ => String::new(),
     };
+    let flit_hops = tally.flit_hops + ending.audit.learning_hops;
     gates.extend([
         Gate::new(
             "protocol",
@@ -121,10 +122,10 @@ pub(crate) fn judge(model: &Model, evidence: &Evidence<'_>) -> Vec<Gate> {
         Gate::new(
             "protocol",
             "conservation",
-            ending.flit_hops == tally.flit_hops && ending.audit.commits == tally.checks,
+            ending.flit_hops == flit_hops && ending.audit.commits == tally.checks,
             format!(
                 "the engine made {} flit-hops and {} checks; the records account for {} and {}",
-                ending.flit_hops, ending.audit.commits, tally.flit_hops, tally.checks
+                ending.flit_hops, ending.audit.commits, flit_hops, tally.checks
             ),
         ),
         Gate::new(

@@ -1,6 +1,6 @@
 //! Where on the mesh the reported originals went.
 
-use sage_core::geometry::{Coord, Mesh, Port, Route};
+use sage_core::geometry::{Coord, Leg, Mesh, Port, Route};
 use sage_core::network::Vnet;
 use sage_core::prefetch::prefetch;
 use sage_core::{Model, Transaction};
@@ -35,8 +35,7 @@ impl Maps {
 
     #[inline]
     fn cross(&mut self, route: &Route) {
-        // An empty leg begins where it ends, so any direction will do for it.
-        let [first, second] = [route.first, route.second].map(|leg| (leg.port as usize + 3) % 4);
+        let [first, second] = [route.first, route.second].map(Leg::side);
         self.site(route.from).flits[first] += 1;
         let corner = self.site(route.corner());
         corner.flits[first] -= 1;

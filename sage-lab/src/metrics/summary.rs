@@ -3,8 +3,10 @@
 use super::Stationarity;
 use super::maps::Site;
 use super::tally::{QUALITY_SCALE, Tally};
-use sage_core::Model;
+use crate::Damage;
 use sage_core::audit::Audit;
+use sage_core::header::HeaderBits;
+use sage_core::{Model, Policy};
 use serde::{Deserialize, Serialize};
 
 /// The version of `summary.json`.
@@ -66,6 +68,16 @@ pub struct Summary {
     /// The wrapper's place on its curve, in packets per router per cycle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub effective_load: Option<f64>,
+    /// Under `sage-online`: the part of `ctrl_hops` that its reports and bulletins make, as a mean
+    /// over all the originals of the run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub learning_hops: Option<f64>,
+    /// The header, if it is exposed to faults.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub header_bits: Option<HeaderBits>,
+    /// The errors of the payload, if there is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub payload: Option<Damage>,
     /// Whether the queues stayed bounded.
     pub stationarity: Stationarity,
     /// What the figures are counted in.
@@ -88,6 +100,7 @@ impl Summary {
         // Twice the longest route, checks included: by then a stable backlog has stopped growing.
         let checks = model.checker.timing().latency * sums.reached_checks.div_ceil(sums.originals);
         let fill = 2 * (u64::from(model.mesh().diameter()) * model.network.hop_cycles() + checks);
+        let learning_hops = audit.learning_hops as f64 / tally.originals as f64;
         Self {
             format: SUMMARY_FORMAT,
             originals: sums.originals,
@@ -103,16 +116,19 @@ impl Summary {
             source_queue_mean: Some(mean(sums.source_queue)),
             replay_hops: mean(sums.replay_hops.into()),
             wasted_hops: mean(sums.wasted_hops.into()),
-            ctrl_hops: mean(sums.ctrl_hops.into()),
+            ctrl_hops: mean(sums.ctrl_hops.into()) + learning_hops,
             planned_segments: mean(sums.planned_segments.into()),
             reached_checks: mean(sums.reached_checks.into()),
-            flit_hops: Some(tally.flit_hops),
+            flit_hops: Some(tally.flit_hops + audit.learning_hops),
             cycles: Some(quiet.0),
             max_link_demand: Some(busiest / tally.reported_cycles()),
             injection_overhang: Some(overhang),
             quiescence: Some(quiet - generated.last),
             store_peak: audit.peak_store,
             effective_load: None,
+            learning_hops: (model.policy == Policy::SageOnline).then_some(learning_hops),
+            header_bits: (model.classes.header_bytes > 0).then(|| HeaderBits::of(model)),
+            payload: None,
             stationarity: tally.timeline.diagnose(generated.first, generated.last, fill, overhang),
             units: UNITS.to_owned(),
             notes,

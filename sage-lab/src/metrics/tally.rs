@@ -50,6 +50,7 @@ pub(crate) struct Tally {
     /// When the reported originals were generated.
     pub(super) reported: Span,
     // The rest cover the whole run.
+    pub(super) originals: u64,
     pub(super) timeline: Timeline,
     pub(super) generated: Span,
     pub(super) last_injection: Cycle,
@@ -69,6 +70,7 @@ impl Tally {
             latencies: Histogram::default(),
             maps: Maps::new(model.mesh()),
             reported: Span::EMPTY,
+            originals: 0,
             timeline: Timeline::default(),
             generated: Span::EMPTY,
             last_injection: Cycle(0),
@@ -93,6 +95,7 @@ impl Tally {
         let Record { transaction: original, injected, terminated } = record;
         let (id, generated) = (original.id(), original.packet().cycle);
         let ctrl_hops = original.ctrl_hops(model);
+        self.originals += 1;
         self.timeline.add(generated, *terminated);
         self.generated.cover(generated, generated);
         self.last_injection = self.last_injection.max(*injected);
@@ -136,6 +139,7 @@ impl Tally {
         other.latencies.counts().for_each(|(latency, count)| self.latencies.add(latency, count));
         self.maps.merge(&other.maps);
         self.reported.cover(other.reported.first, other.reported.last);
+        self.originals += other.originals;
         self.timeline.merge(other.timeline);
         self.generated.cover(other.generated.first, other.generated.last);
         self.last_injection = self.last_injection.max(other.last_injection);

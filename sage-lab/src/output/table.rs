@@ -50,6 +50,20 @@ impl Outcome {
         ] {
             row(name, fixed(Some(value), 3), "per original");
         }
+        if s.learning_hops.is_some() {
+            row("learning hops", fixed(s.learning_hops, 3), "of the CTRL hops");
+        }
+        if let Some(header) = s.header_bits {
+            row("exposed header", count(Some(header.total().into())), &format!("bits: {header}"));
+        }
+        if let Some(damage) = &s.payload {
+            let (lost, changed) = (HumanCount(damage.lost), HumanCount(damage.changed));
+            let fates = format!("{lost} lost, {changed} changed, {} not finite", damage.non_finite);
+            row("payload values", count(Some(damage.values)), &fates);
+            let error =
+                damage.relative_error.map_or("-".to_owned(), |error| format!("{error:.3e}"));
+            row("relative error", error, &format!("largest error {:.3e}", damage.max_error));
+        }
         row("max link demand", fixed(s.max_link_demand, 3), "flits per cycle");
         if s.effective_load.is_some() {
             row("effective load", fixed(s.effective_load, 5), "packets per router per cycle");

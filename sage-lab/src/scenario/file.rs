@@ -52,7 +52,8 @@ impl Scenario {
 
     /// Takes the relative paths of inputs to start from `folder`.
     pub fn rebase(&mut self, folder: &Path) {
-        for file in [&mut self.ber_map, &mut self.trace, &mut self.plan].into_iter().flatten() {
+        let Self { ber_map, trace, plan, payload, calibration, .. } = self;
+        for file in [ber_map, trace, plan, payload, calibration].into_iter().flatten() {
             *file = folder.join(&*file);
         }
         self.pattern = self.pattern.take().map(|name| sage_traffic::rebase_pattern(&name, folder));

@@ -1,11 +1,15 @@
 //! Fault maps by region and by link, on 4x4 routers in 2x2 regions.
 
 use crate::support::{file, fixture_text, refused};
-use sage_core::Invalid;
 use sage_core::geometry::{Coord, Regions};
+use sage_core::{Cycle, Invalid};
 use sage_traffic::{FaultEntry, read_fault_map};
 
 pub(crate) fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<FaultEntry>, Invalid> {
+    Ok(read_timed(bytes)?.into_iter().map(|(_, entry)| entry).collect())
+}
+
+fn read_timed(bytes: impl AsRef<[u8]>) -> Result<Vec<(Cycle, FaultEntry)>, Invalid> {
     read_fault_map(file(bytes).path(), &Regions::new("4x4".parse().unwrap(), "2x2".parse().ok()))
 }
 
@@ -23,6 +27,15 @@ fn regions_and_links_share_a_file_under_one_header_or_several() {
     ] {
         assert_eq!(read(text).unwrap(), expected, "{text}");
     }
+}
+
+#[test]
+fn a_region_may_have_a_row_for_each_cycle() {
+    let entry = |ber| FaultEntry::Region { region: Coord { x: 0, y: 1 }, ber };
+    let rows = read_timed("Cycle;x;y;ber\n500;0;1;0,1\n;0;1;0\n").unwrap();
+    assert_eq!(rows, [(Cycle(500), entry(0.1)), (Cycle(0), entry(0.0))]);
+    refused(read("cycle,x,y,ber\n5,0,1,0.1\n5,0,1,0.2\n"), &["line 3", "on line 2"]);
+    refused(read("cycle,x,y,ber\n-5,0,1,0.1\n"), &["line 2", "cycle"]);
 }
 
 #[test]

@@ -1,10 +1,12 @@
 //! The learning law and its two rivals, fitted to a learning curve.
 
 mod curve;
+mod damage;
 mod plot;
 
 use crate::table::{figure, table};
 use curve::{Curve, Family};
+use damage::Damage;
 use sage_core::Invalid;
 use sage_core::learning::LearningLaw;
 use serde::Serialize;
@@ -41,6 +43,8 @@ pub struct Fit {
     /// The least p that was held out.
     held_out_from: Option<f64>,
     predictions: Vec<Prediction>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    damage: Option<Damage>,
     notes: Vec<String>,
     #[serde(skip)]
     points: Vec<(f64, f64)>,
@@ -82,7 +86,16 @@ pub fn fit(points: &[(f64, f64)], place: impl fmt::Display) -> Result<Fit, Inval
         notes.push("The power law is left out: it has no value at p = 0.".to_owned());
     }
     let alternatives = rivals.into_iter().flatten().collect();
-    Ok(Fit { format: FORMAT, law, alternatives, held_out_from, predictions: vec![], notes, points })
+    Ok(Fit {
+        format: FORMAT,
+        law,
+        alternatives,
+        held_out_from,
+        predictions: vec![],
+        damage: None,
+        notes,
+        points,
+    })
 }
 
 impl Fit {
@@ -95,10 +108,7 @@ impl Fit {
     /// Adds the law's accuracy for data of each of `qualities`, at `p` or else the curve's largest.
     pub fn predict(&mut self, p: Option<f64>, qualities: &[f64]) -> Result<(), Invalid> {
         let [least, most] = self.span();
-        let (law, p) = (self.law(), p.unwrap_or(most));
-        if !(0.0..=1e18).contains(&p) {
-            return Err(Invalid::new("--p", format!("{p:?} is out of range; use 0 to 1e18")));
-        }
+        let (law, p) = (self.law(), self.amount(p)?);
         if let Some(wrong) = qualities.iter().find(|q_del| !(0.0..=1.0).contains(*q_del)) {
             return Err(Invalid::new("--q-del", format!("{wrong:?} is out of range; use 0 to 1")));
         }
@@ -110,6 +120,27 @@ impl Fit {
         let predict = |&q_del| Prediction { p, q_del, accuracy: law.accuracy(p, q_del) };
         self.predictions.extend(qualities.iter().map(predict));
         Ok(())
+    }
+
+    /// Tests the quality `weight` on `points`, and finds the weight that suits them best. Each is a
+    /// share of damaged values and the accuracy measured after `p` such data. The law is not refitted.
+    pub fn weigh(
+        &mut self,
+        p: Option<f64>,
+        weight: f64,
+        points: &[(f64, f64)],
+    ) -> Result<(), Invalid> {
+        let damage = Damage::new(self.law(), self.amount(p)?, weight, points)?;
+        self.notes.extend(damage.caution().map(str::to_owned));
+        self.damage = Some(damage);
+        Ok(())
+    }
+
+    fn amount(&self, p: Option<f64>) -> Result<f64, Invalid> {
+        match p.unwrap_or(self.span()[1]) {
+            p @ 0.0..=1e18 => Ok(p),
+            p => Err(Invalid::new("--p", format!("{p:?} is out of range; use 0 to 1e18"))),
+        }
     }
 
     /// The least and the largest p.
@@ -141,6 +172,7 @@ impl fmt::Display for Fit {
             let header = ["q_del", "p", "predicted accuracy"];
             write!(f, "\n{}", table(&header, self.predictions.iter().map(row)))?;
         }
+        self.damage.iter().try_for_each(|damage| write!(f, "\n{damage}"))?;
         self.notes.iter().try_for_each(|note| writeln!(f, "{note}"))
     }
 }

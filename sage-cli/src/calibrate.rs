@@ -4,6 +4,7 @@ use crate::print;
 use sage_calibrate::{Extent, Request, Rule};
 use sage_core::Invalid;
 use sage_core::atomic_file::{self, AtomicFile};
+use sage_core::classes::Classes;
 use sage_lab::Failure;
 use sage_tensors::TensorFile;
 use serde::Serialize;
@@ -72,15 +73,21 @@ pub(crate) struct Recenter {
 }
 
 #[derive(clap::Args)]
-#[command(allow_negative_numbers = true)]
+#[command(allow_negative_numbers = true, group = clap::ArgGroup::new("data").multiple(true))]
 pub(crate) struct Fit {
     /// A CSV file with the columns p and accuracy
     curve: PathBuf,
     /// Predict the accuracy for data of these delivered qualities
-    #[arg(long, value_name = "Q,Q", value_delimiter = ',')]
+    #[arg(long, value_name = "Q,Q", value_delimiter = ',', group = "data")]
     q_del: Vec<f64>,
+    /// Derive a quality weight from accuracies measured with these shares of the values damaged
+    #[arg(long, value_name = "RHO=ACCURACY,…", value_delimiter = ',', value_parser = measured, group = "data")]
+    damage: Vec<(f64, f64)>,
+    /// The weight to test on them
+    #[arg(long, value_name = "W", default_value_t = Classes::default().m_weight, requires = "damage")]
+    weight: f64,
     /// The amount of that data [default: the curve's largest p]
-    #[arg(long, value_name = "P", requires = "q_del")]
+    #[arg(long, value_name = "P", requires = "data")]
     p: Option<f64>,
     /// Draw the points and the fits, as SVG
     #[arg(long, value_name = "FILE.svg")]
@@ -95,6 +102,12 @@ fn range(text: &str) -> Result<RangeInclusive<u8>, &'static str> {
     let ends = text.split_once(['-', '–', ',', ':']).or_else(|| text.split_once(".."));
     let range = ends.and_then(|(low, high)| Some(exponent(low)?..=exponent(high)?));
     range.ok_or("give two stored exponents from 0 to 254, such as 118-128")
+}
+
+fn measured(text: &str) -> Result<(f64, f64), &'static str> {
+    let number = |text: &str| text.trim().parse().ok();
+    let pair = text.split_once('=').and_then(|(rho, accuracy)| number(rho).zip(number(accuracy)));
+    pair.ok_or("give a share of the values and an accuracy, such as 0.05=60.6")
 }
 
 /// Refuses, before the work, an output that cannot be written or would replace the input.
@@ -139,6 +152,9 @@ fn fit(args: &Fit) -> Result<(), Failure> {
     let points = sage_traffic::read_curve(&args.curve)?;
     let mut fit = sage_calibrate::fit(&points, args.curve.display())?;
     fit.predict(args.p, &args.q_del)?;
+    if !args.damage.is_empty() {
+        fit.weigh(args.p, args.weight, &args.damage)?;
+    }
     if let Some(plot) = &args.plot {
         if !plot.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
             return Err(Invalid::new("--plot", "the plot is SVG; end its name in .svg").into());

@@ -92,6 +92,10 @@ fn a_quantile_a_margin_and_odd_values_are_honoured() {
     // e3 multiplies by 256.
     assert_eq!(found("--quantile 1 --margin 255")["tensors"][0]["lowest_h"], 3);
     assert_eq!(found("--quantile 1 --margin 256")["tensors"][0]["lowest_h"], 4);
+    // From 0.5, e0 leads to 1 and e7 far away; the bits between them are 1 already.
+    let table = desk_with(&[pattern(0.5)]).sage("calibrate envelope t.safetensors", 0);
+    let table = String::from_utf8(table.stdout).unwrap();
+    assert!(table.contains(" e0 e7 |   e0-e7 |"), "{table}");
     let zeros = desk_with(&[0; 4]).json("calibrate envelope t.safetensors");
     assert_eq!(zeros["tensors"][0]["bound"], 0.0);
 }
@@ -158,6 +162,27 @@ fn known_parameters_are_recovered_from_noisy_curves() {
 }
 
 #[test]
+fn a_known_weight_is_recovered_from_damaged_runs_without_refitting() {
+    let law = |p: f64| 80.0 * (1.0 - 0.6 * (1.0 + p).powf(-0.9));
+    let desk = curve(law);
+    let after = |weight: f64, rho: f64| law(2.0 / (1.0 + weight * rho));
+    for weight in [0.25, 4.0, 300.0] {
+        let damage = [0.01, 0.05, 0.09].map(|rho| format!("{rho}={}", after(weight, rho)));
+        let fit =
+            desk.json(&format!("calibrate fit curve.csv --p 2 --damage {}", damage.join(",")));
+        let found = |key: &str| number(&fit["damage"][key]);
+        assert!((found("best_weight") / weight - 1.0).abs() < 1e-5, "{fit}");
+        let error = after(4.0, 0.09) - after(weight, 0.09);
+        assert!((number(&fit["damage"]["rows"][2]["error"]) - error).abs() < 1e-6, "{fit}");
+        assert!((found("max_error") - error.abs()).abs() < 1e-6 && found("best_rmse") < 1e-5);
+    }
+    for (damage, words) in [("0.1=79", "best weight is 0"), ("0.1=0.6", "check the unit")] {
+        let fit = desk.json(&format!("calibrate fit curve.csv --p 2 --damage {damage}"));
+        assert!(fit["notes"][0].as_str().unwrap().contains(words), "{fit}");
+    }
+}
+
+#[test]
 fn each_rival_wins_on_its_own_curve() {
     let rivals: [fn(f64) -> f64; 2] = [|p| (-0.7 * p).exp(), |p| p.powf(-0.7)];
     for (index, shape) in rivals.into_iter().enumerate() {
@@ -209,6 +234,9 @@ fn bad_input_is_named_with_its_remedy() {
         ("fit short.csv", "has 3 different values of p"),
         ("fit wrong.csv", "line 3: p -2.0 is out of range"),
         ("fit good.csv --q-del 85", "--q-del: 85.0 is out of range"),
+        ("fit good.csv --damage 5=60", "--damage: 5=60 is out of range"),
+        ("fit good.csv --damage 0=60", "give a share above 0"),
+        ("fit good.csv --damage 0.1=60 --weight -1", "--weight: -1.0 is out of range"),
         ("fit good.csv --plot fit.png", "end its name in .svg"),
     ] {
         let said = desk.complaint(&format!("calibrate {args}"), 2);

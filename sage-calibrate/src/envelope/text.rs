@@ -5,8 +5,16 @@ use crate::table::{LeftOut, figure, printable, table};
 use sage_core::classes::Classes;
 use std::fmt;
 
-fn class_h(lowest: usize) -> String {
-    if lowest == 7 { "e7".to_owned() } else { format!("e{lowest}-e7") }
+fn span(low: usize, high: usize) -> String {
+    if low == high { format!("e{low}") } else { format!("e{low}-e{high}") }
+}
+
+/// The bits whose upward flip takes more than `share` of the values out, such as `e0-e3 e7`.
+fn leaving(tensor: &Measured, share: f64) -> String {
+    let bits: Vec<_> = (0..8).filter(|&bit| tensor.leaving[bit] > share).collect();
+    let runs =
+        bits.chunk_by(|low, high| low + 1 == *high).map(|run| span(run[0], run[run.len() - 1]));
+    if bits.is_empty() { "none".to_owned() } else { runs.collect::<Vec<_>>().join(" ") }
 }
 
 impl fmt::Display for Survey {
@@ -19,10 +27,20 @@ impl fmt::Display for Survey {
                 figure(tensor.envelope),
                 tensor.outside.to_string(),
                 figure(tensor.contract.bound),
-                class_h(tensor.lowest_h),
+                leaving(tensor, self.rule.share),
+                span(tensor.lowest_h, 7),
             ]
         };
-        let header = ["tensor", "values", "sigma", "envelope", "outside", "bound", "class H"];
+        let header = [
+            "tensor",
+            "values",
+            "sigma",
+            "envelope",
+            "outside",
+            "bound",
+            "flips that leave",
+            "class H",
+        ];
         writeln!(f, "{}", table(&header, self.tensors.iter().map(row)))?;
 
         let all: u64 = self.tensors.iter().map(|tensor| tensor.values).sum();
@@ -32,7 +50,7 @@ impl fmt::Display for Survey {
             let papers = 8 - lowest as u32 == Classes::default().h_bits;
             (values > 0 || papers).then(|| {
                 vec![
-                    class_h(lowest) + if papers { " (the paper's)" } else { "" },
+                    span(lowest, 7) + if papers { " (the paper's)" } else { "" },
                     members().count().to_string(),
                     format!("{:.2}%", 100.0 * values as f64 / all as f64),
                 ]

@@ -1,0 +1,1 @@
+"""The studies that need a trained network. `scripts/study` runs them."""

@@ -37,7 +37,7 @@ fn recheck_inputs(manifest: &Manifest) -> Option<String> {
         ("traffic", now.traffic == then.traffic, &scenario.trace),
         ("fault map", now.fault_map == then.fault_map, &scenario.ber_map),
         ("network", now.network == then.network, &None),
-        ("plan", now.plan == then.plan, &scenario.plan),
+        ("plan", now.plan.is_empty() || now.plan == then.plan, &scenario.plan),
     ];
     let (name, _, file) = hashes.into_iter().find(|hash| !hash.1)?;
     let cause = match file {

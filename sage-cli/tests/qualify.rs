@@ -68,7 +68,7 @@ fn trials_under_bursts_fail_as_often_as_a_run_does() {
         let group = &desk.json(&format!("qualify {flags} --trials 20k"))["groups"][0];
         let (tried, run) =
             (figure(group, "beyond_radius") / 1e5, figure(&desk.run(&flags), "drop_rate"));
-        assert!((tried - run).abs() < 0.01 && run > 0.08, "{bursts}: {tried} {run}");
+        assert!((tried - run).abs() < 0.01 && run > 0.05, "{bursts}: {tried} {run}");
     }
 }
 

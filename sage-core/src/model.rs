@@ -109,7 +109,7 @@ impl Model {
             return Err(Invalid::new("bursts.duty", message));
         }
         let pairs = u64::from(self.mesh().routers()) * u64::from(self.regions.grid().routers());
-        if (self.policy.learns() || self.policy == Policy::SageOnline) && pairs > MAX_PAIRS {
+        if self.policy.keeps_regions() && pairs > MAX_PAIRS {
             let message = format!(
                 "the controller would keep {pairs} (source, region) pairs, and the limit is \
                  {MAX_PAIRS}; use larger regions"

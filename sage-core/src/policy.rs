@@ -48,6 +48,11 @@ impl Policy {
     pub fn learns(self) -> bool {
         matches!(self.placement(), Policy::Sage | Policy::SageP)
     }
+
+    /// Whether each source keeps anything for each region.
+    pub fn keeps_regions(self) -> bool {
+        self.learns() || self == Policy::SageOnline
+    }
 }
 
 impl fmt::Display for Policy {

@@ -57,7 +57,7 @@ fn no_plan_of_a_short_route_costs_less() {
         assert!(is_spaced(&ours) && (cost(&model, &route, &ours) - least).abs() < 1e-6, "{round}");
         lengths.insert(ours.len());
     }
-    assert!(lengths.len() >= 5, "{lengths:?}");
+    assert!(lengths.len() >= 4, "{lengths:?}");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! `manifest.json`: what was run, by what, and whether it passed its gates.
 
 use crate::identity::sha256;
+use crate::payload::Shipment;
 use crate::{Gate, Scenario};
 use sage_core::Model;
 use sage_core::faults::FaultMap;
@@ -75,7 +76,12 @@ fn absorb(hasher: &mut Sha256, model: &Model, map: &FaultMap) {
 }
 
 impl Hashes {
-    pub(crate) fn new(model: &Model, traffic: String, plan: String) -> Self {
+    pub(crate) fn new(
+        model: &Model,
+        traffic: String,
+        shipment: Option<&Shipment>,
+        plan: String,
+    ) -> Self {
         let mut fault_map = Sha256::new_with_prefix(model.mesh().to_string());
         absorb(&mut fault_map, model, &model.faults);
         // What is off by default adds nothing, so that the paper's runs keep their hashes.
@@ -99,7 +105,7 @@ impl Hashes {
         Self {
             sources: crate::identity::sources().to_owned(),
             executable: crate::identity::executable().map(str::to_owned),
-            traffic,
+            traffic: shipment.map(|shipment| shipment.hash_with(&traffic)).unwrap_or(traffic),
             fault_map: format!("{:x}", fault_map.finalize()),
             plan,
             network: sha256(&serde_json::to_vec(&tables).expect("plain data")),

@@ -24,7 +24,7 @@ const MOST_VALUES: u64 = 1 << 31;
 pub(crate) struct Shipment {
     file: TensorFile,
     /// Of the values, and the classes and bounds under which they are sent.
-    pub(crate) hasher: Sha256,
+    hasher: Sha256,
     pub(crate) notes: Vec<String>,
 }
 
@@ -80,6 +80,11 @@ impl Shipment {
             self.file.path().display()
         );
         Err(Invalid::new(key, message))
+    }
+
+    /// One hash of what has been loaded, and of the `traffic` that carries it.
+    pub(crate) fn hash_with(&self, traffic: &str) -> String {
+        format!("{:x}", self.hasher.clone().chain_update(traffic).finalize())
     }
 
     /// Reads the values.

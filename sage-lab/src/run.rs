@@ -17,7 +17,6 @@ use sage_core::audit::Ending;
 use sage_core::{Invalid, Model};
 use sage_mesh::Sink;
 use sage_traffic::Provenance;
-use sha2::Digest;
 use std::sync::{Arc, OnceLock};
 
 /// One simulation for an engine to carry out.
@@ -153,11 +152,8 @@ impl Run {
         let offered = offered.get().expect("the traffic has been dropped");
         let folder = scenario.out.take();
         (scenario.threads, scenario.json, scenario.packets_csv) = (None, false, false);
-        let (mut notes, mut traffic) = (provenance.notes.clone(), offered.sha256.clone());
-        if let Some(shipment) = shipment {
-            notes.extend(shipment.notes);
-            traffic = format!("{:x}", shipment.hasher.chain_update(traffic).finalize());
-        }
+        let mut notes = provenance.notes.clone();
+        notes.extend(shipment.iter().flat_map(|shipment| shipment.notes.clone()));
         notes.extend(crate::envelope::note(&model));
         let manifest = Manifest {
             format: MANIFEST_FORMAT,
@@ -166,7 +162,7 @@ impl Run {
             scenario,
             traffic: provenance,
             window,
-            hashes: Hashes::new(&model, traffic, plans.hex()),
+            hashes: Hashes::new(&model, offered.sha256.clone(), shipment.as_ref(), plans.hex()),
             gates,
             files: Default::default(),
         };

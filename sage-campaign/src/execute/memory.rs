@@ -23,14 +23,16 @@ pub(super) fn parse(text: &str) -> Result<u64, String> {
 /// original is taken to wait at its source at once.
 pub(super) fn needed(setup: &Setup) -> u64 {
     let (model, routers) = (&setup.model, u64::from(setup.model.mesh().routers()));
-    let regions = if model.policy.learns() { model.regions.grid().routers() } else { 0 };
+    let regions = if model.policy.keeps_regions() { model.regions.grid().routers() } else { 0 };
     let (per_router, per_original) = match setup.scenario.engine {
         Engine::Gem5 => (256 << 10, 40),
         Engine::Wrapper => (8 << 10, 0),
         _ => (8 << 10, 40),
     };
     let originals = setup.window.total.saturating_mul(per_original);
-    (32 * MIB + routers * (per_router + 16 * u64::from(regions))).saturating_add(originals)
+    let payload = model.payload.as_ref().map_or(0, |payload| 256 * payload.flits().len() as u64);
+    let per_router = per_router + 16 * u64::from(regions) + 32 * model.schedule.maps().len() as u64;
+    (32 * MIB + routers * per_router + payload).saturating_add(originals)
 }
 
 /// Four fifths of what Linux says is free, within any limit on this process's control group.

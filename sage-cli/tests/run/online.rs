@@ -32,12 +32,13 @@ fn it_follows_a_hot_spot_that_moves() {
 fn no_source_knows_anything_until_a_flit_has_told_it() {
     let desk = Desk::new();
     let plans = |flags: &str| {
-        desk.run(&format!("{CHIP} --packets 5k --out out {flags}"));
+        desk.run(&format!("{CHIP} --packets 15k --out out {flags}"));
         desk.read_json("out/manifest.json")["hashes"]["plan"].clone()
     };
     let blind = plans("--policy mean-path");
     assert_eq!(plans("--policy sage-online --set online.period=100000"), blind);
     assert_ne!(plans("--policy sage-online --set online.period=20"), blind);
+    desk.sage("verify out", 0);
 }
 
 #[test]

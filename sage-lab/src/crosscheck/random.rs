@@ -99,7 +99,7 @@ fn beyond_the_paper(dice: &mut Dice) -> Vec<String> {
         (1, format!("online.report_cycles={}", dice.between(1, 3))),
         (1, format!("online.period={}", dice.pick(&[1, 20, 100]))),
         (3, "online.rule=paper".to_owned()),
-        (2, format!("schedule=[{{cycle={start}, fade={fade}, hot='0,0', ber=1e-3}}]")),
+        (2, format!("schedule=[{{cycle={start},fade={fade},hot='0,0',ber=1e-3}}]")),
         (3, format!("bursts.cycles={}", dice.between(2, 5))),
         (3, format!("bursts.wires={}", dice.between(2, 9))),
         (3, "bursts.interleave=true".to_owned()),

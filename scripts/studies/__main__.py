@@ -13,9 +13,10 @@ def main() -> int:
     args = parser.parse_args()
     try:
         # JAX takes seconds to load, which --help and a mistyped flag should not wait for.
-        from .injection.study import run
+        from .accuracy import study as accuracy
+        from .injection import study as injection
 
-        print(run(args))
+        print({"faults": injection.run, "accuracy": accuracy.run}[args.study](args))
     except StudyError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

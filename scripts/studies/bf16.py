@@ -1,11 +1,15 @@
 """BF16 values, held as their bit patterns."""
 
+from pathlib import Path
+
 import ml_dtypes
 import numpy as np
+import safetensors.numpy
 from numpy.typing import NDArray
 
 Patterns = NDArray[np.uint16]
 Floats = NDArray[np.float32]
+Tensors = dict[str, Patterns]
 
 SIGN = 15
 EXPONENT = range(7, 15)
@@ -19,3 +23,13 @@ def patterns(numbers: Floats) -> Patterns:
 
 def values(bits: Patterns) -> Floats:
     return (bits.astype(np.uint32) << 16).view(np.float32)
+
+
+def save(tensors: Tensors) -> bytes:
+    """`tensors` as a safetensors file."""
+    typed = {name: bits.view(ml_dtypes.bfloat16) for name, bits in tensors.items()}
+    return safetensors.numpy.save(typed)
+
+
+def load(path: Path) -> Tensors:
+    return {name: bits.view(np.uint16) for name, bits in safetensors.numpy.load_file(path).items()}

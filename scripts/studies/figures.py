@@ -10,6 +10,7 @@ LOOKS: list[dict[str, Any]] = [
     {"color": "#d55e00", "marker": "s"},
     {"color": "#0072b2", "marker": "o"},
     {"color": "#009e73", "marker": "^"},
+    {"color": "#cc79a7", "marker": "D"},
 ]
 
 

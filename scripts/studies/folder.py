@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,12 @@ class Folder:
                     f"{path}: was begun with {key} {stored.get(key)}, not {value}; "
                     "give the same, or another --out"
                 )
+
+    @classmethod
+    def of(cls, args: Namespace, data_sha256: str, *flags: str) -> "Folder":
+        """The folder of a command whose runs depend on the training, and on these other `flags`."""
+        settings = {flag: getattr(args, flag) for flag in ("study", "epochs", "unit", *flags)}
+        return cls(args.out, {**settings, "data_sha256": data_sha256})
 
     def write(self, name: str, content: bytes) -> Path:
         """Writes a file whole, or not at all."""

@@ -18,25 +18,41 @@ def whole(least: int, most: int, step: int = 1) -> Callable[[str], int]:
     return parse
 
 
+def rates(text: str) -> list[float]:
+    try:
+        return sorted({float(part) for part in text.split(",")})
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1e-5,3e-5") from None
+
+
+def flag(
+    parser: argparse.ArgumentParser,
+    usage: str,
+    parse: Callable[[str], object],
+    default: object,
+    purpose: str,
+) -> None:
+    name, value = usage.split()
+    purpose += " [default: %(default)s]"
+    parser.add_argument(name, metavar=value, type=parse, default=default, help=purpose)
+
+
 def add_studies(parser: argparse.ArgumentParser) -> None:
     studies = parser.add_subparsers(dest="study", required=True)
 
     def study(name: str, purpose: str, seeds: int) -> argparse.ArgumentParser:
         own = studies.add_parser(name, help=purpose, description=purpose)
-        flag = own.add_argument
-        out, shown = Path("results", name), " [default: %(default)s]"
-        flag("--out", type=Path, default=out, metavar="DIR", help="write and resume here" + shown)
-        flag("--seeds", type=whole(1, 1000), default=seeds, metavar="N", help="seeds" + shown)
-        flag("--epochs", type=whole(2, 1000), default=8, metavar="N", help="of training" + shown)
-        flag("--data", type=Path, default=DATA, metavar="DIR", help="Fashion-MNIST" + shown)
-        flag("--sage", metavar="PATH", help="a sage binary [default: build this one]")
+        flag(own, "--out DIR", Path, Path("results", name), "write here, and resume from here")
+        flag(own, "--seeds N", whole(1, 1000), seeds, "runs of each setting")
+        flag(own, "--epochs N", whole(2, 1000), 8, "passes over the training images")
+        flag(own, "--unit N", whole(400, 10_000, 400), 10_000, "the images that make p = 1")
+        flag(own, "--data DIR", Path, DATA, "the four .gz files of Fashion-MNIST")
+        own.add_argument("--sage", metavar="PATH", help="a sage binary [default: build this one]")
         return own
 
-    faults = study("faults", "Train on images whose bits were flipped, class by class", 10)
-    faults.add_argument(
-        "--unit",
-        type=whole(400, 10_000, 400),
-        default=10_000,
-        metavar="N",
-        help="the training images that make p = 1 [default: %(default)s]",
-    )
+    study("faults", "Train on images whose bits were flipped, class by class", 10)
+    own = study("accuracy", "Classify after weights or activations crossed the faulty mesh", 3)
+    own.add_argument("--send", choices=("weights", "activations"), help="[default: each in turn]")
+    flag(own, "--bers P,P", rates, "1e-8,1e-7,1e-6,1e-5,3e-5,1e-4,3e-4,1e-3", "base BERs")
+    flag(own, "--mesh WxH", str, "100x100", "the mesh")
+    flag(own, "--warmup N", str, "6M", "originals from which sage's controller learns first")

@@ -3,8 +3,10 @@
 import json
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
+from . import bf16
 from .errors import StudyError
 from .folder import Json
 
@@ -26,13 +28,26 @@ class Sage:
 
     def __call__(self, *words: object) -> Json:
         """What `sage WORDS --json` prints."""
-        command = [self.program, *map(str, words), "--json"]
+        try:
+            printed: Json = json.loads(self._output(*words, "--json"))
+        except ValueError as error:
+            raise StudyError(f"--sage: {self.program} prints no JSON; is it sage?") from error
+        return printed
+
+    def check(self, *flags: object) -> None:
+        """Fails if `sage run` would refuse these `flags`."""
+        self._output("run", *flags, "--keys")
+
+    def envelope(self, tensors: bf16.Tensors, *flags: object) -> Json:
+        with tempfile.TemporaryDirectory() as scratch:
+            path = Path(scratch, "tensors.safetensors")
+            path.write_bytes(bf16.save(tensors))
+            return self("calibrate", "envelope", path, *flags)
+
+    def _output(self, *words: object) -> str:
+        command = [self.program, *map(str, words)]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace")
         if done.returncode:
             said = done.stderr.strip().removeprefix("error: ") or f"exit code {done.returncode}"
             raise StudyError(f"sage {words[0]}: {said}")
-        try:
-            printed: Json = json.loads(done.stdout)
-        except ValueError as error:
-            raise StudyError(f"--sage: {self.program} prints no JSON; is it sage?") from error
-        return printed
+        return done.stdout

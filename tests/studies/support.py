@@ -36,7 +36,8 @@ class Study(unittest.TestCase):
     def run_study(cls, flags=""):
         words = [*cls.COMMAND.split(), "--sage", SAGE, "--out", "out", *flags.split()]
         command = [ROOT / "scripts/study", *words]
-        return subprocess.run(command, cwd=cls.scratch, capture_output=True, text=True)
+        env = {**os.environ, "SAGE_CACHE": str(cls.scratch / "cache")}
+        return subprocess.run(command, cwd=cls.scratch, env=env, capture_output=True, text=True)
 
     def assert_resumes(self, *lost):
         """The runs that are `lost`, and no others, are made again, and every file is as it was."""

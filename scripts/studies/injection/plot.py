@@ -9,13 +9,13 @@ NAMES = {"sign": "sign", "M": "class M, clipped", "L": "class L"}
 def draw(study: Json) -> bytes:
     figure, [[collapse, weights]] = panels(1, 2)
     epochs = range(1, study["epochs"] + 1)
-    for (name, found), look in zip(study["faults"]["msb"].items(), LOOKS, strict=True):
+    for (name, found), look in zip(study["faults"]["msb"].items(), LOOKS, strict=False):
         collapse.plot(epochs, found["history"], label=name, fillstyle="none", **look)
     collapse.plot(epochs, study["clean"]["history"], "k:", label="clean")
     collapse.set(title="Faults in e4 to e7, from half-way", xlabel="epoch", ylim=(0, 100))
     collapse.legend(loc="center left")
 
-    for (group, found), look in zip(study["weights"].items(), LOOKS, strict=True):
+    for (group, found), look in zip(study["weights"].items(), LOOKS, strict=False):
         rho, measured, predicted = (
             [row[key] for row in found["rows"]] for key in ("rho", "measured", "predicted")
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
+from math import inf
 
 from .. import network
 from ..fashion import Fashion
@@ -18,7 +19,7 @@ class Trainer:
     data: Fashion
     unit: int
     epochs: int
-    bound: float
+    bound: float = inf
 
     def runs(self, name: str, p: float, fault: Fault, seeds: Iterable[int]) -> list[Json]:
         return [

@@ -1,12 +1,7 @@
 """The whole study: calibrate, train, fit and report."""
 
-import tempfile
 from argparse import Namespace
-from pathlib import Path
 from statistics import fmean
-
-import ml_dtypes
-from safetensors.numpy import save_file
 
 from .. import fashion
 from ..estimates import estimate
@@ -19,15 +14,6 @@ from .runs import Trainer
 
 # The paper's weights, which are what is being tested.
 WEIGHTS = {"sign": 4.0, "M": 4.0, "L": 0.25}
-
-
-def contract(sage: Sage, data: fashion.Fashion) -> Json:
-    """What `sage calibrate envelope` says of the training images."""
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, "images.safetensors")
-        save_file({"images": data.train.images.view(ml_dtypes.bfloat16)}, path)
-        found = sage("calibrate", "envelope", path)["tensors"][0]
-    return {key: found[key] for key in ("classes", "bound")}
 
 
 def outcome(runs: list[Json], clean: list[Json]) -> Json:
@@ -45,9 +31,9 @@ def outcome(runs: list[Json], clean: list[Json]) -> Json:
 
 def run(args: Namespace) -> str:
     sage, data = Sage(args.sage), fashion.load(args.data)
-    settings = {"epochs": args.epochs, "unit": args.unit, "data_sha256": data.sha256}
-    folder = Folder(args.out, {"study": args.study, **settings})
-    inputs, seeds = contract(sage, data), range(1, args.seeds + 1)
+    [images] = sage.envelope({"images": data.train.images})["tensors"]
+    inputs = {key: images[key] for key in ("classes", "bound")}
+    folder, seeds = Folder.of(args, data.sha256), range(1, args.seeds + 1)
     trainer = Trainer(folder, data, args.unit, args.epochs, inputs["bound"])
 
     clean = {p: trainer.runs(f"clean_{p}", p, Fault(), seeds) for p in plan.CURVE}

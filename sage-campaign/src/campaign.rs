@@ -15,6 +15,11 @@ const MAX_RUNS: u64 = 100_000;
 /// By key: what tells one run of a campaign from another.
 pub(crate) type Values = BTreeMap<String, Value>;
 
+/// The name of the folder for a run of `scenario` that belongs to no campaign.
+pub(crate) fn run_name(scenario: &Scenario) -> Result<String, Invalid> {
+    Ok(naming::name(scenario, &naming::Namer::default().fingerprint(scenario)?))
+}
+
 /// One value for one key, and where it was written.
 #[derive(Clone, Debug)]
 struct Setting {

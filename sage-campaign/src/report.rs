@@ -3,12 +3,14 @@
 mod axis;
 mod campaign;
 mod chart;
+mod curves;
 mod map;
 mod page;
 mod run;
 
 use crate::Results;
 use crate::folder::INDEX;
+pub(crate) use curves::curves;
 use page::Figures;
 use sage_core::{Invalid, atomic_file};
 use sage_lab::{Failure, Outcome};

@@ -10,6 +10,7 @@ mod qualify;
 mod report;
 mod reproduce;
 mod run;
+mod saturate;
 mod trace;
 mod verify;
 
@@ -40,6 +41,8 @@ enum Command {
     Report(report::Args),
     /// Rerun the paper's tables, and print our figures beside them
     Reproduce(reproduce::Args),
+    /// Find the highest stable rate at a BER, or the highest stable BER at a rate
+    Saturate(saturate::Args),
     /// Write the trace-locked checkpoint plan of a scenario to the file that --out names
     Plan(plan::Args),
     /// Look at, convert or make a trace
@@ -68,6 +71,7 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Verify(args) => verify::main(&args),
         Command::Report(args) => report::main(&args),
         Command::Reproduce(args) => reproduce::main(&args),
+        Command::Saturate(args) => saturate::main(&args),
         Command::Plan(args) => plan::main(&args),
         Command::Trace(command) => trace::main(command),
         Command::Qualify(args) => qualify::main(&args),

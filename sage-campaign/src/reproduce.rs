@@ -1,5 +1,6 @@
 //! `sage reproduce`: the paper's campaigns, and our figures beside its tables.
 
+mod hbm;
 mod rows;
 mod safety;
 mod studies;
@@ -120,6 +121,9 @@ pub fn reproduce(selection: &Selection, options: &Execution) -> Result<Reproduct
         } else {
             studies.push(selection.rerun(study, folder, options, &mut problems)?);
         }
+    }
+    if wanted(hbm::NAME) && !options.collect {
+        studies.push(hbm::section(selection, options.jobs.map(usize::from))?);
     }
     let (full, mut safety) = (selection.full, Vec::new());
     // Trials leave no runs behind for --collect to gather.

@@ -93,6 +93,8 @@ impl Search {
             refuse("--trace", "a trace has its own rate; use --find ber with no --rates")
         } else if base.plan.is_some() {
             refuse("--plan", "a plan fits one run, and a search makes many; leave it out")
+        } else if base.payload.is_some() {
+            refuse("--payload", "a payload fixes the length of a run; leave it out")
         } else if base.seed.checked_add(self.seeds).is_none() {
             refuse("--seed", "the seeds would pass 2^64; start from a lower one")
         } else if self.policies.len().max(1) * (self.bers.len() + self.rates.len()) > MAX_LIMITS {
@@ -109,7 +111,7 @@ pub fn saturate(base: &Scenario, search: &Search) -> Result<Saturation, Failure>
     search.check(base)?;
     let policies = search.policies.iter().copied().map(Some);
     let policies = policies.chain(search.policies.is_empty().then_some(None));
-    let mut curves = Vec::<Vec<_>>::new();
+    let mut curves = Vec::<Vec<Prober>>::new();
     // Every point is checked before the first is run.
     for policy in policies {
         let prober = |scenario| Prober::new(Setup::new(&scenario)?, scenario, search);

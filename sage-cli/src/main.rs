@@ -4,6 +4,7 @@ mod calibrate;
 mod campaign;
 mod compare;
 mod crosscheck;
+mod hbm;
 mod plan;
 mod print;
 mod qualify;
@@ -53,6 +54,8 @@ enum Command {
     /// Calibrate the classes on a model's tensors, recenter exponents, or fit the learning law
     #[command(subcommand)]
     Calibrate(calibrate::Command),
+    /// Compare H-only with any-class recovery in a simulated HBM; with no arguments, the paper's pilot
+    Hbm(hbm::Args),
     /// Run gem5 and the built-in engine on the same scenarios, and name the first packet that differs
     Crosscheck(crosscheck::Args),
     /// Print a completion script for a shell
@@ -76,6 +79,7 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Trace(command) => trace::main(command),
         Command::Qualify(args) => qualify::main(&args),
         Command::Calibrate(command) => calibrate::main(command),
+        Command::Hbm(args) => hbm::main(&args),
         Command::Crosscheck(args) => crosscheck::main(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -43,6 +43,7 @@ mod ids;
 pub mod ingress;
 pub mod learning;
 pub mod ledger;
+pub mod memory;
 mod model;
 pub mod network;
 pub mod online;

@@ -38,7 +38,7 @@ fn tolerance(figure: &str, paper: f64) -> Option<f64> {
 }
 
 impl Row {
-    fn new(
+    pub(super) fn new(
         labels: [&str; 3],
         ours: Option<(Estimate, usize)>,
         paper: f64,
@@ -79,7 +79,7 @@ impl Row {
             format!("{:.decimals$}", self.paper),
             or_dash(self.difference.map(|difference| format!("{difference:+.decimals$}"))),
             or_dash(relative.map(|difference| format!("{:+.1}%", 100.0 * difference / self.paper))),
-            self.seeds.to_string(),
+            or_dash((self.seeds > 0).then(|| self.seeds.to_string())),
             remark,
         ]
     }

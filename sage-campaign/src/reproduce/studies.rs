@@ -45,7 +45,8 @@ pub(super) const STUDIES: [Study; 9] = [
 ];
 
 pub(super) fn names() -> PossibleValuesParser {
-    PossibleValuesParser::new(STUDIES.iter().map(|study| study.name).chain([super::safety::NAME]))
+    let others = [super::hbm::NAME, super::safety::NAME];
+    PossibleValuesParser::new(STUDIES.iter().map(|study| study.name).chain(others))
 }
 
 #[cfg(test)]

@@ -75,7 +75,8 @@ mod tests {
     use sage_core::random::Stream;
 
     fn edge(ladder: &Ladder, start: f64, holds: impl Fn(f64) -> Option<bool>) -> [Option<f64>; 2] {
-        let found = ladder.edge(ladder.rung(start), 1, |rung| Ok::<_, ()>(holds(ladder.value(rung))));
+        let found =
+            ladder.edge(ladder.rung(start), 1, |rung| Ok::<_, ()>(holds(ladder.value(rung))));
         let Edge { below, above } = found.unwrap();
         [below, above].map(|rung| rung.map(|rung| ladder.value(rung)))
     }

@@ -61,7 +61,8 @@ impl Limit {
         // The first try at a rate is seldom far out; one at a BER may be.
         let stride = ladder.octave().div_ceil(if prober.find == Quantity::Rate { 4 } else { 1 });
         let is_stable = |rung, seed| prober.is_stable(ladder.value(rung), seed);
-        let Edge { below, above } = bracket(ladder, (ladder.rung(start), stride), seeds, is_stable)?;
+        let Edge { below, above } =
+            bracket(ladder, (ladder.rung(start), stride), seeds, is_stable)?;
         let [stable, saturated] = [below, above].map(|rung| rung.map(|rung| ladder.value(rung)));
         let mean = |figure: fn(&Probe) -> Option<f64>| {
             let figures = seeds.iter().map(|&seed| figure(prober.last(stable?, seed)?));

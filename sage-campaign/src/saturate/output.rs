@@ -19,7 +19,8 @@ impl Saturation {
     pub fn text(&self) -> String {
         let (name, held) = (self.find.name(), self.held_name());
         let shown = |value: Option<f64>| value.map_or("-".to_owned(), number);
-        let fixed = |value: Option<f64>, digits| value.map_or("-".into(), |v| format!("{v:.digits$}"));
+        let fixed =
+            |value: Option<f64>, digits| value.map_or("-".into(), |v| format!("{v:.digits$}"));
         let row = |limit: &Limit| {
             vec![
                 limit.policy.clone(),
@@ -54,6 +55,8 @@ impl Saturation {
     pub(super) fn write(&self, folder: &Path) -> Result<(), Invalid> {
         let json = serde_json::to_string_pretty(self).expect("plain data") + "\n";
         let files = crate::report::curves(self).into_iter().chain([("saturation.json", json)]);
-        files.into_iter().try_for_each(|(name, text)| atomic_file::write(&folder.join(name), text.as_bytes()))
+        files
+            .into_iter()
+            .try_for_each(|(name, text)| atomic_file::write(&folder.join(name), text.as_bytes()))
     }
 }

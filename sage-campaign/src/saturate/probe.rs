@@ -47,8 +47,8 @@ impl Prober {
     pub(super) fn new(setup: Setup, scenario: Scenario, search: &Search) -> Result<Self, Invalid> {
         let (model, mesh) = (&setup.model, setup.model.mesh());
         let crossing = u64::from(mesh.diameter()) * model.network.hop_cycles();
-        let learns = model.policy.learns() && model.recovery.enabled;
-        let windows = if learns { search.learn.into() } else { 0 };
+        let learns = model.policy.learns() || model.policy == Policy::SageOnline;
+        let windows = if learns && model.recovery.enabled { search.learn.into() } else { 0 };
         let prober = Self {
             find: search.find,
             rate: setup.traffic.provenance().rate,
@@ -92,7 +92,8 @@ impl Prober {
             let warmup = scenario.warmup.unwrap_or_default();
             let enough = MIN_ORIGINALS.max((rate * self.capacity as f64).round() as u64);
             let packets = scenario.packets.unwrap_or(enough.max(warmup.saturating_mul(2)));
-            let packets = packets.max(self.learning.saturating_mul(2)).saturating_mul(1 << doublings);
+            let packets =
+                packets.max(self.learning.saturating_mul(2)).saturating_mul(1 << doublings);
             scenario.packets = Some(packets);
             scenario.warmup = Some(scenario.warmup.unwrap_or(packets / 2).max(self.learning));
         }
@@ -152,7 +153,8 @@ fn summary(mut scenario: Scenario) -> Result<(Summary, &'static str), Failure> {
         let run = folder::run(&out, &campaign::run_name(&scenario)?);
         let kept = Results::read(&[&run]).ok();
         if let Some(kept) = kept.iter().flat_map(|kept| &kept.entries).find_map(|e| e.finished()) {
-            let remark = if kept.is_of_this_build() { " (kept)" } else { " (kept, of another build)" };
+            let remark =
+                if kept.is_of_this_build() { " (kept)" } else { " (kept, of another build)" };
             return Ok((Outcome::read(&run)?.summary, remark));
         }
         (scenario.out, scenario.threads) = (Some(run), threads);

@@ -5,6 +5,7 @@ mod compare;
 mod lab;
 mod report;
 mod reproduce;
+mod saturate;
 mod slurm;
 mod verify;
 mod wrapper;

@@ -66,9 +66,10 @@ SageFabric::build()
     std::vector<NetDest> noTable;
     for (int id = 0; id < width * height; id++) {
         Router *router = routers.emplace_back(parts.router(id));
-        SageRouter &hooks = routerHooks.emplace_back(*this, *router);
+        SageRouter &hooks = routerHooks.emplace_back(
+            *this, *router, owner.cyclesToTicks(Cycles(shape.link_cycles + 1)));
         NetworkInterface *interface = parts.interface(id);
-        interfaces.emplace_back(*this, *interface, id);
+        interfaces.emplace_back(*this, *interface, hooks, id);
 
         const Channel ejection = {parts.link(), parts.creditLink()};
         const Channel injection = into(id, SageLocal);
@@ -88,7 +89,17 @@ SageFabric::build()
             router->addInPort(Directions[side], in.flits, in.credits);
             router->addOutPort(Directions[side], out.flits, noTable, 1,
                                out.credits, shape.vcs);
-            hooks.addPort(side, in.flits);
+            SageWires wires;
+            wires.flitsIn.link = in.flits;
+            wires.creditsIn.link = out.credits;
+            wires.flitsOut = out.flits;
+            wires.creditsOut = in.credits;
+            hooks.addPort(side, wires);
+            if (y * width + x < id) {
+                SageWires &near = hooks.wiresAt(side);
+                near.peer = &routerHooks[y * width + x].wiresAt(SageSides - side);
+                near.peer->peer = &near;
+            }
         }
         router->init();
         router->m_local_outport = SageLocal;

@@ -7,8 +7,8 @@ namespace gem5::ruby::garnet
 {
 
 SageInterface::SageInterface(SageFabric &fabric, NetworkInterface &interface,
-                             int id)
-    : fabric(fabric), interface(interface), id(id)
+                             SageRouter &router, int id)
+    : fabric(fabric), interface(interface), router(router), id(id)
 {
     interface.m_sage = this;
 }
@@ -46,6 +46,7 @@ SageInterface::issue()
         SAGE_TRACE(fabric, trip.packet, "%s leaves interface %d for router %d",
                    carried->kind(), id, trip.stop);
         interface.niOutVcs[vc].insert(carried);
+        router.wiresAt(SageLocal).flitsIn.expect(curTick());
         interface.m_ni_out_vcs_enqueue_time[vc] = curTick();
         interface.outVcState[vc].setState(ACTIVE_, curTick());
     }
@@ -79,6 +80,7 @@ SageInterface::eject(flit *t_flit)
     // early, depending on the order of two events in one tick.
     interface.inPorts[0]->sendCredit(
         new Credit(t_flit->get_vc(), true, interface.clockEdge(Cycles(1))));
+    router.wiresAt(SageLocal).creditsIn.expect(curTick());
     const auto actions = sageCall([&] {
         return fabric.agents().eject(id, carried->trip.ticket,
                                      interface.curCycle());

@@ -10,11 +10,13 @@ namespace gem5::ruby::garnet
 
 class NetworkInterface;
 class SageFabric;
+class SageRouter;
 
 class SageInterface
 {
   public:
-    SageInterface(SageFabric &fabric, NetworkInterface &interface, int id);
+    SageInterface(SageFabric &fabric, NetworkInterface &interface,
+                  SageRouter &router, int id);
 
     // Something has been queued, and is ready so many cycles from now.
     void wake(Cycles delay);
@@ -32,6 +34,7 @@ class SageInterface
   private:
     SageFabric &fabric;
     NetworkInterface &interface;
+    SageRouter &router;
     const uint32_t id;
     bool queued = false;
     SageStreak streak;

@@ -1,24 +1,58 @@
 #include "sage/shims/SageRouter.hh"
 
 #include "mem/ruby/network/garnet/InputUnit.hh"
+#include "mem/ruby/network/garnet/OutputUnit.hh"
 #include "mem/ruby/network/garnet/Router.hh"
 #include "sage/shims/SageFabric.hh"
 
 namespace gem5::ruby::garnet
 {
 
-SageRouter::SageRouter(SageFabric &fabric, Router &router)
+SageRouter::SageRouter(SageFabric &fabric, Router &router, Tick wireTicks)
     : vcs(router.get_vc_per_vnet()), id(router.get_id()), fabric(fabric),
-      router(router)
+      router(router), wireTicks(wireTicks)
 {
 }
 
 void
-SageRouter::addPort(int side, NetworkLink *link)
+SageRouter::addPort(int side, const SageWires &links)
 {
     ports[numPorts].side = side;
-    links[numPorts] = link;
+    wires[numPorts] = links;
+    inputs[numPorts] = router.getInputUnit(numPorts);
+    outputs[numPorts] = router.getOutputUnit(numPorts);
     portOfSide[side] = numPorts++;
+}
+
+void
+SageRouter::prefetch()
+{
+    sagePrefetch(this, sizeof(*this));
+    for (int index = 0; index < numPorts; index++) {
+        const Port &port = ports[index];
+        const SageWires &links = wires[index];
+        const bool flit = links.flitsIn.mayArrive();
+        const bool credit = links.creditsIn.mayArrive();
+        if (flit)
+            sagePrefetch(links.flitsIn.link->getBuffer(), sizeof(flitBuffer));
+        if (credit)
+            sagePrefetch(links.creditsIn.link->getBuffer(), sizeof(flitBuffer));
+        if (flit || port.occupied)
+            sagePrefetch(inputs[index], sizeof(InputUnit));
+        if (credit || port.leaving)
+            sagePrefetch(outputs[index], sizeof(OutputUnit));
+        if (port.occupied)
+            sagePrefetch(static_cast<Consumer *>(links.creditsOut), sizeof(Consumer));
+        if (port.leaving)
+            sagePrefetch(static_cast<Consumer *>(links.flitsOut), sizeof(Consumer));
+    }
+}
+
+void
+SageRouter::creditSent(int inport)
+{
+    if (SageWires *peer = wires[inport].peer)
+        peer->creditsIn.expect(curTick() + wireTicks);
 }
 
 bool
@@ -50,7 +84,9 @@ SageRouter::diverts(int inport, flit *t_flit)
     if (trip.turn == id)
         trip.first = trip.second;
     nextOutport = portOfSide[trip.stop == id ? SageLocal : trip.first];
-    port.flits[vnet]++;
+    port.occupied |= 1 << vc;
+    ports[nextOutport].leaving++;
+    flits++;
     return false;
 }
 
@@ -85,8 +121,8 @@ SageRouter::obey(int inport, rust::Slice<const sage::Action> actions)
             ports[inport].early |= 1 << action.vc;
             [[fallthrough]];
           case sage::Kind::Credit:
-            router.getInputUnit(inport)->increment_credit(action.vc, true,
-                                                          curTick());
+            inputs[inport]->increment_credit(action.vc, true, curTick());
+            creditSent(inport);
             break;
           case sage::Kind::Forward:
             forward(inport, action);
@@ -107,12 +143,12 @@ SageRouter::forward(int inport, const sage::Action &action)
 {
     SAGE_TRACE(fabric, action.trip.packet, "DATA enters VC %d of router %d",
                action.vc, id);
-    InputUnit *input = router.getInputUnit(inport);
+    InputUnit *input = inputs[inport];
     fabric.staging()->getBuffer()->insert(new SageFlit(
         action.trip, action.vc, SageDataVnet, id, router.getBitWidth(), true));
     input->set_in_link(fabric.staging());
     input->wakeup();
-    input->set_in_link(links[inport]);
+    input->set_in_link(wires[inport].flitsIn.link);
 }
 
 bool
@@ -121,12 +157,9 @@ SageRouter::mayRequest(SwitchAllocator &allocator, int inport, int invc)
     Port &port = ports[inport];
     const int other = 1 - vnetOf(invc);
     port.contested = false;
-    if (!port.flits[other])
-        return true;
-
-    InputUnit *input = router.getInputUnit(inport);
+    InputUnit *input = inputs[inport];
     for (int vc = other * vcs; vc < (other + 1) * vcs; vc++) {
-        if (input->need_stage(vc, SA_, curTick()) &&
+        if (holdsFlit(inport, vc) && input->need_stage(vc, SA_, curTick()) &&
             allocator.send_allowed(inport, vc, input->get_outport(vc),
                                    input->get_outvc(vc))) {
             port.contested = true;
@@ -166,19 +199,27 @@ SageRouter::departs(int inport, int invc, flit *t_flit)
 {
     auto *carried = static_cast<SageFlit *>(t_flit);
     Port &port = ports[inport];
-    port.flits[vnetOf(invc)]--;
+    const int outport = t_flit->get_outport();
+    port.occupied &= ~(1 << invc);
+    ports[outport].leaving--;
+    flits--;
+    granted = true;
+    if (SageWires *peer = wires[outport].peer)
+        peer->flitsIn.expect(curTick() + wireTicks);
     port.inputStreak.granted(vnetOf(invc), port.contested);
-    if (!carried->owned)
-        return true;
 
-    carried->owned = false;
-    const uint64_t now = router.curCycle();
-    const sage::Departure departure = sageCall([&] {
-        return fabric.agents().depart(id, port.side, invc,
-                                      carried->trip.ticket, now);
-    });
+    sage::Departure departure{true, false};
+    if (std::exchange(carried->owned, false)) {
+        departure = sageCall([&] {
+            return fabric.agents().depart(id, port.side, invc,
+                                          carried->trip.ticket,
+                                          router.curCycle());
+        });
+    }
     if (departure.step)
-        stepAt(inport, now + 1);
+        stepAt(inport, router.curCycle() + 1);
+    if (departure.credit)
+        creditSent(inport);
     return departure.credit;
 }
 

@@ -4,14 +4,17 @@
 #define __SAGE_SHIMS_SAGEROUTER_HH__
 
 #include <array>
+#include <utility>
 #include <vector>
 
 #include "sage/shims/SageBridge.hh"
+#include "sage/shims/SageWires.hh"
 
 namespace gem5::ruby::garnet
 {
 
-class NetworkLink;
+class InputUnit;
+class OutputUnit;
 class Router;
 class SageFabric;
 class SwitchAllocator;
@@ -19,23 +22,32 @@ class SwitchAllocator;
 class SageRouter
 {
   public:
-    SageRouter(SageFabric &fabric, Router &router);
+    SageRouter(SageFabric &fabric, Router &router, Tick wireTicks);
 
-    // The router's next port is on this side, and is fed by this link.
-    void addPort(int side, NetworkLink *link);
+    // Takes note of the port that the router has just been given.
+    void addPort(int side, const SageWires &links);
+    SageWires &wiresAt(int side) { return wires[portOfSide[side]]; }
 
+    // Router: starts to load what this cycle will need.
+    void prefetch();
+    // Router: whether there is anything to read from a link.
+    bool flitArrives(int inport) { return wires[inport].flitsIn.arrives(); }
+    bool creditArrives(int port) { return wires[port].creditsIn.arrives(); }
+    // Router: whether the allocator, and then the crossbar, have any work.
+    bool holdsFlits() const { return flits; }
+    bool hasGranted() { return std::exchange(granted, false); }
     // InputUnit: whether the flit off the link has gone to the ledger.
     bool diverts(int inport, flit *t_flit);
     // RoutingUnit: the way out for the flit that was last not diverted.
     int outport() const { return nextOutport; }
     // Router: runs the checkers that asked for this cycle.
     void resolve() { if (armed) stepInputs(); }
-    // SwitchAllocator: whether to look at an input's VCs at all. Looking at
-    // empty ones is most of Garnet's time on a large mesh.
+    // SwitchAllocator: whether to look at an input, or at one of its VCs.
+    bool holdsFlits(int inport) const { return ports[inport].occupied; }
     bool
-    holdsFlits(int inport) const
+    holdsFlit(int inport, int vc) const
     {
-        return ports[inport].flits[0] || ports[inport].flits[1];
+        return ports[inport].occupied >> vc & 1;
     }
     // SwitchAllocator, first stage: whether a flit that could be sent is of
     // the virtual network whose turn it is.
@@ -53,8 +65,10 @@ class SageRouter
         uint8_t side = 0;
         // A bit for each VC that was last freed by an early credit.
         uint8_t early = 0;
-        // By virtual network: the flits in the input's VCs.
-        std::array<uint8_t, SageVnets> flits = {};
+        // A bit for each VC that holds a flit.
+        uint16_t occupied = 0;
+        // The flits in the router that will leave by this port.
+        uint8_t leaving = 0;
         bool contested = false;
         SageStreak inputStreak, outputStreak;
     };
@@ -63,6 +77,7 @@ class SageRouter
     void stepAt(int inport, uint64_t cycle);
     void obey(int inport, rust::Slice<const sage::Action> actions);
     void forward(int inport, const sage::Action &action);
+    void creditSent(int inport);
     int vnetOf(int vc) const { return vc >= vcs; }
 
     // What every flit touches comes first, to share a cache line.
@@ -72,12 +87,18 @@ class SageRouter
     uint8_t nextOutport = 0;
     // A bit for each input that has asked for a step.
     uint8_t armed = 0;
+    uint8_t flits = 0;
+    bool granted = false;
     const uint8_t vcs;
     const uint32_t id;
     SageFabric &fabric;
     Router &router;
+    // From sending a flit or a credit to its arrival.
+    const Tick wireTicks;
+    std::array<SageWires, SageSides> wires;
+    std::array<InputUnit *, SageSides> inputs = {};
+    std::array<OutputUnit *, SageSides> outputs = {};
     std::array<uint64_t, SageSides> stepCycle = {};
-    std::array<NetworkLink *, SageSides> links = {};
 };
 
 } // namespace gem5::ruby::garnet

@@ -1,5 +1,6 @@
 //! `sage reproduce`: the paper's campaigns, and our figures beside its tables.
 
+mod calibration;
 mod hbm;
 mod rows;
 mod safety;
@@ -57,7 +58,7 @@ pub struct Reproduction {
     full: bool,
     studies: Vec<Section>,
     safety: Vec<Claim>,
-    /// Studies that only `--full` runs.
+    /// Studies that only `--full` runs, or that are made by another command.
     skipped: Vec<&'static str>,
     problems: Vec<String>,
 }
@@ -115,12 +116,25 @@ pub fn reproduce(selection: &Selection, options: &Execution) -> Result<Reproduct
         let message = format!("{} has no short form; add --full", study.name);
         return Err(Invalid::new("--only", message).into());
     }
+    let injection =
+        if wanted(calibration::INJECTION) { calibration::injection(selection)? } else { None };
+    if injection.is_none() && named(calibration::INJECTION) {
+        let (name, remedy) = (calibration::INJECTION, calibration::injection_remedy());
+        return Err(Invalid::new("--only", format!("{name} has not been run; {remedy}")).into());
+    }
     for study in STUDIES.iter().filter(|study| wanted(study.name)) {
         if too_long(study) {
             skipped.push(study.name);
         } else {
             studies.push(selection.rerun(study, folder, options, &mut problems)?);
         }
+    }
+    if wanted(calibration::RECENTERING) {
+        studies.push(calibration::recentering()?);
+    }
+    match injection {
+        Some(section) => studies.push(section),
+        None => skipped.extend(wanted(calibration::INJECTION).then_some(calibration::INJECTION)),
     }
     if wanted(hbm::NAME) && !options.collect {
         studies.push(hbm::section(selection, options.jobs.map(usize::from))?);
@@ -147,9 +161,13 @@ impl Reproduction {
             parts.push(format!("## {title} ({study})\n{form}\n{notes}\n{}", rows::text(rows)));
         }
         parts.extend((!self.safety.is_empty()).then(|| safety::text(&self.safety, self.full)));
-        if !self.skipped.is_empty() {
-            parts.push(format!("Left out without --full: {}.\n", self.skipped.join(", ")));
+        let (apart, long): (Vec<&str>, Vec<&str>) =
+            self.skipped.iter().partition(|&&study| study == calibration::INJECTION);
+        if !long.is_empty() {
+            parts.push(format!("Left out without --full: {}.\n", long.join(", ")));
         }
+        let remedy = calibration::injection_remedy();
+        parts.extend(apart.iter().map(|study| format!("Left out: {study}. For it, {remedy}.\n")));
         parts.join("\n")
     }
 

@@ -184,7 +184,7 @@ fn a_known_weight_is_recovered_from_damaged_runs_without_refitting() {
 
 #[test]
 fn each_rival_wins_on_its_own_curve() {
-    let rivals: [fn(f64) -> f64; 2] = [|p| (-0.7 * p).exp(), |p| p.powf(-0.7)];
+    let rivals = [|p: f64| (-0.7 * p).exp(), |p: f64| p.powf(-0.7)];
     for (index, shape) in rivals.into_iter().enumerate() {
         let fit = curve(|p| 0.9 * (1.0 - 0.3 * shape(p))).json("calibrate fit curve.csv");
         let rival = &fit["alternatives"][index];

@@ -1,6 +1,6 @@
 //! The paper's HBM pilot and its repair spans, which come from no campaign.
 
-use super::rows::Row;
+use super::rows::{Row, exact};
 use super::{Section, Selection};
 use crate::estimate::Estimate;
 use crate::text::number;
@@ -21,11 +21,6 @@ const PILOT: [(f64, Trigger, [f64; 2]); 4] = [
 ];
 /// The paper's units and erasure capacity, in the order of our spans.
 const SPANS: [[f64; 2]; 3] = [[68.0, 4.0], [17.0, 1.0], [20.0, 4.0]];
-
-/// A figure that is worked out, and so has no seeds.
-fn exact(mean: f64) -> Option<(Estimate, usize)> {
-    Some((Estimate { mean, ci95: None }, 0))
-}
 
 pub(super) fn section(selection: &Selection, threads: Option<usize>) -> Result<Section, Failure> {
     let (paper, mut pilot) = (Pilot::default(), Pilot::default());

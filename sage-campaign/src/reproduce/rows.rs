@@ -37,6 +37,11 @@ fn tolerance(figure: &str, paper: f64) -> Option<f64> {
     }
 }
 
+/// A figure that is worked out, and so has no seeds.
+pub(super) fn exact(mean: f64) -> Option<(Estimate, usize)> {
+    Some((Estimate { mean, ci95: None }, 0))
+}
+
 impl Row {
     pub(super) fn new(
         labels: [&str; 3],

@@ -1,5 +1,6 @@
 //! The paper's studies: a campaign of ours, and the table that it is held against.
 
+use super::{calibration, hbm, safety};
 use clap::builder::PossibleValuesParser;
 
 pub(super) struct Study {
@@ -45,7 +46,7 @@ pub(super) const STUDIES: [Study; 9] = [
 ];
 
 pub(super) fn names() -> PossibleValuesParser {
-    let others = [super::hbm::NAME, super::safety::NAME];
+    let others = [calibration::RECENTERING, calibration::INJECTION, hbm::NAME, safety::NAME];
     PossibleValuesParser::new(STUDIES.iter().map(|study| study.name).chain(others))
 }
 

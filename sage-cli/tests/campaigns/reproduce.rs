@@ -29,3 +29,35 @@ fn a_figure_outside_its_tolerance_is_marked() {
     let said = Lab::new().sage(&format!("reproduce --only wrapper-paired {TINY}"), 0).out;
     assert!(said.contains("DIFFERS") && !said.contains("12 of 12 agree"), "{said}");
 }
+
+#[test]
+fn recentering_gives_the_papers_example() {
+    let found = Lab::new().json("reproduce --only recentering");
+    let rows = found["studies"][0]["rows"].as_array().unwrap();
+    let ours: Vec<_> = rows.iter().map(|row| row["ours"]["mean"].as_f64().unwrap()).collect();
+    assert_eq!(ours, [122.0, 240.0, 250.0, 4.0]);
+}
+
+#[test]
+fn a_stored_fault_injection_study_gives_its_rows_and_a_missing_one_its_command() {
+    let (lab, reproduce) = (Lab::new(), "reproduce --only fault-injection --out r");
+    assert!(lab.sage(reproduce, 2).err.contains("scripts/study faults --out DIR/fault-injection"));
+    let stored = include_str!("../../../tests/fixtures/formats/fault-injection-1.json");
+    std::fs::create_dir_all(lab.path("r/fault-injection")).unwrap();
+    lab.write("r/fault-injection/study.json", stored);
+    let found = lab.json(reproduce);
+    let rows = found["studies"][0]["rows"].as_array().unwrap();
+    assert!(rows.iter().all(|row| row["ours"]["mean"].is_number() && row["seeds"] == 10));
+    let collapse = rows.iter().find(|row| row["policy"] == "unchecked").unwrap();
+    assert_eq!([&collapse["ours"]["mean"], &collapse["paper"]], [10.0, 2.0]);
+
+    for (damaged, words) in [
+        (stored[..500].to_owned(), "is not JSON"),
+        (stored.replacen("\"format\": 1", "\"format\": 2", 1), "of format 1"),
+        (stored.replace("best_weight", "other"), "has no /weights/sign/best_weight"),
+    ] {
+        lab.write("r/fault-injection/study.json", damaged);
+        let said = lab.sage(reproduce, 2).err;
+        assert!(said.contains("study.json") && said.contains(words), "{said}");
+    }
+}

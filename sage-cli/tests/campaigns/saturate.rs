@@ -18,7 +18,9 @@ fn notes(limit: &Value) -> String {
 
 #[test]
 fn runs_of_our_own_agree_with_each_end_of_the_bracket() {
-    let (lab, scenario) = (Lab::new(), "--policy fixed-4 --ber 1e-3 --hot none");
+    // With no replays, a short run has drops to compare.
+    let scenario = "--policy fixed-4 --ber 1e-3 --hot none --set recovery.max_replays=0";
+    let lab = Lab::new();
     let found = lab.json(&format!("saturate {SHORT} {scenario} --seeds 2 --seed 7"));
     let (limit, mut drops) = (&found["limits"][0], 0.0);
     let (stable, saturated) = (number(&found["rate"]), number(&limit["saturated"]));
@@ -32,7 +34,7 @@ fn runs_of_our_own_agree_with_each_end_of_the_bracket() {
         assert_eq!(verdict(format!("--seed {seed} --rate {saturated}")), "saturated");
         drops += number(&below["drop_rate"]) / 2.0;
     }
-    assert!(drops > 0.0 && drops == number(&limit["drop_rate"]));
+    assert!(drops > 0.0 && (drops - number(&limit["drop_rate"])).abs() < 1e-12);
     // Another seed and ten times the length, a step outside.
     assert_eq!(verdict(format!("--packets 200k --rate {}", stable / 1.05)), "stable");
     assert_eq!(verdict(format!("--packets 200k --rate {}", saturated * 1.05)), "saturated");

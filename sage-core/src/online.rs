@@ -6,6 +6,8 @@
 //! Under the *pooled* rule, checkers take turns to report how many class-H errors they corrected to
 //! one monitor, at the centre. It estimates each region's BER and spreads bulletins from router to
 //! router. Each source plans as `optimal` would from those, at the controller's shortest interval.
+//! Its segments have a limit too: where a region has just turned hot, replays of long ones would
+//! saturate the network before the news had spread.
 
 mod bulletin;
 mod monitor;
@@ -44,11 +46,13 @@ pub struct OnlineConfig {
     pub period: u64,
     /// The hops observed in a region over which its estimate forgets.
     pub memory: u32,
+    /// The most hops in a segment, unless the controller's shortest interval is more.
+    pub max_interval: u16,
 }
 
 impl Default for OnlineConfig {
     fn default() -> Self {
-        Self { rule: Rule::default(), report_cycles: 8, period: 1000, memory: 1000 }
+        Self { rule: Rule::default(), report_cycles: 8, period: 100, memory: 100, max_interval: 34 }
     }
 }
 
@@ -56,7 +60,8 @@ impl OnlineConfig {
     pub(crate) fn validate(&self) -> Result<(), Invalid> {
         within("online.report_cycles", self.report_cycles, 1..=1_000_000)?;
         within("online.period", self.period, 1..=1_000_000_000)?;
-        within("online.memory", self.memory, 1..=u32::MAX)
+        within("online.memory", self.memory, 1..=u32::MAX)?;
+        within("online.max_interval", self.max_interval, 1..=u16::MAX)
     }
 }
 

@@ -29,6 +29,23 @@ fn it_follows_a_hot_spot_that_moves() {
 }
 
 #[test]
+fn on_clean_links_its_segments_are_as_long_as_they_may_be() {
+    let desk = Desk::new();
+    // The last original goes 39 hops, long after the first bulletin.
+    let rows: String = (0..400).map(|index| format!("{},0,39\n", 10 * index)).collect();
+    desk.write("t.csv", format!("cycle,src,dst\n{rows}"));
+    let segments = |flags: &str| {
+        let line = "--trace t.csv --mesh 40x1 --ber 0 --warmup 399 --policy sage-online";
+        let eager = "--set online.report_cycles=1 --set online.memory=10000";
+        figure(&desk.run(&format!("{line} {eager} {flags}")), "planned_segments")
+    };
+    assert_eq!(segments("--set online.max_interval=39"), 1.0);
+    assert_eq!(segments(""), 2.0);
+    assert_eq!(segments("--set online.max_interval=13"), 3.0);
+    assert_eq!(segments("--set online.max_interval=1 --set controller.min_interval=10"), 4.0);
+}
+
+#[test]
 fn no_source_knows_anything_until_a_flit_has_told_it() {
     let desk = Desk::new();
     let plans = |flags: &str| {

@@ -124,7 +124,9 @@ mod tests {
     #[test]
     fn it_finds_a_hot_region_and_forgets_it_once_it_has_moved() {
         let regions = Regions::new(Mesh::new(20, 20).unwrap(), Mesh::new(5, 5).ok());
-        let (model, mut random) = (Model::clean(regions), Stream::keyed(&[3]));
+        let (mut model, mut random) = (Model::clean(regions), Stream::keyed(&[3]));
+        // A long memory averages the noise out of the cold regions' estimates.
+        model.online.memory = 1000;
         let mut monitor = Monitor::default();
         for hot in [5, 10] {
             let ber = |region: u32| if region == hot { 3e-3 } else { 1e-4 };

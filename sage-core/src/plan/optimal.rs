@@ -11,6 +11,7 @@ use crate::faults::ber_of;
 use crate::transaction::Delays;
 use crate::{Invalid, Model};
 use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
 
 /// The `[optimal]` table of a scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -77,13 +78,13 @@ fn cost(model: &Model, exposure: u64, (failure, m_damage): (f64, f64)) -> Cost {
 }
 
 impl Optimiser {
-    /// The best plan for a route whose `links` have these exposures, with checkpoints at least `gap`
-    /// hops after the source and one another. Every call must have the same `chances`.
+    /// The best plan for a route whose `links` have these exposures, with segments of these `lengths`;
+    /// the last may be shorter. Every call must have the same `chances`.
     pub(super) fn plan(
         &mut self,
         model: &Model,
         links: impl Iterator<Item = u64>,
-        gap: u16,
+        lengths: RangeInclusive<u16>,
         view: View<impl Fn(f64) -> (f64, f64)>,
     ) -> Plan {
         let Self { sums, best, memo } = self;
@@ -91,13 +92,14 @@ impl Optimiser {
         sums.clear();
         sums.push(0);
         links.for_each(|link| sums.push(sums[sums.len() - 1] + link));
-        let (hops, gap) = (sums.len() - 1, usize::from(gap));
+        let hops = sums.len() - 1;
+        let (gap, reach) = (usize::from(*lengths.start()), usize::from(*lengths.end()));
         best.clear();
         best.resize(hops + 1, (0.0, hops as u16));
         let mask = u64::MAX << (f64::MANTISSA_DIGITS - view.precision);
         for start in (0..hops).rev().filter(|&start| start == 0 || start >= gap) {
             let mut least = (f64::INFINITY, 0);
-            for end in (start + gap).min(hops)..=hops {
+            for end in (start + gap).min(hops)..=(start + reach).min(hops) {
                 let key = ((sums[end] - sums[start]) as i64 as f64 * view.unit).to_bits() & mask;
                 let slot = key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - MEMO_BITS);
                 let known = &mut memo[slot as usize];

@@ -72,7 +72,7 @@ impl Planner {
                 let links = (0..route.hops()).map(|hop| truth.units(&route.part(hop, hop + 1)));
                 let chances = |ber| (model.failure(ber), model.wear(ber).0);
                 let view = View { unit: truth.unit(), precision: f64::MANTISSA_DIGITS, chances };
-                self.optimiser.plan(model, links, model.optimal.min_interval, view)
+                self.optimiser.plan(model, links, model.optimal.min_interval..=u16::MAX, view)
             }
         }
     }
@@ -121,7 +121,8 @@ impl Planner {
         });
         let chances = |ber| (classes.record(Class::H).failure(ber), classes.m_damage(ber));
         let view = View { unit: LEVEL_UNIT, precision: 6, chances };
-        self.optimiser.plan(model, links, model.controller.limits().0, view)
+        let shortest = model.controller.limits().0;
+        self.optimiser.plan(model, links, shortest..=model.online.max_interval.max(shortest), view)
     }
 
     /// Tells `source` how one of its originals fared.

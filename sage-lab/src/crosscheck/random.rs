@@ -98,6 +98,7 @@ fn beyond_the_paper(dice: &mut Dice) -> Vec<String> {
         (1, format!("hot_factor={}", dice.pick(&[3, 30]))),
         (1, format!("online.report_cycles={}", dice.between(1, 3))),
         (1, format!("online.period={}", dice.pick(&[1, 20, 100]))),
+        (2, format!("online.max_interval={}", dice.between(1, 12))),
         (3, "online.rule=paper".to_owned()),
         (2, format!("schedule=[{{cycle={start},fade={fade},hot='0,0',ber=1e-3}}]")),
         (3, format!("bursts.cycles={}", dice.between(2, 5))),

@@ -206,7 +206,8 @@ fn held_out_points_do_not_shape_the_fit_that_they_test() {
 
 #[test]
 fn a_curve_that_the_law_does_not_suit_gets_a_note() {
-    let shapes: [(fn(f64) -> f64, _); 3] =
+    type Shape = fn(f64) -> f64;
+    let shapes: [(Shape, _); 3] =
         [(|_| 0.0, "does not rise"), (|p| 50.0 - p, "does not rise"), (|p| 5.0 * p, "no ceiling")];
     for (shape, words) in shapes {
         let fit = curve(shape).json("calibrate fit curve.csv --plot fit.svg");

@@ -34,7 +34,7 @@ fn runs_of_our_own_agree_with_each_end_of_the_bracket() {
         assert_eq!(verdict(format!("--seed {seed} --rate {saturated}")), "saturated");
         drops += number(&below["drop_rate"]) / 2.0;
     }
-    assert!(drops > 0.0 && (drops - number(&limit["drop_rate"])).abs() < 1e-12);
+    assert!(drops > 0.0 && drops == number(&limit["drop_rate"]));
     // Another seed and ten times the length, a step outside.
     assert_eq!(verdict(format!("--packets 200k --rate {}", stable / 1.05)), "stable");
     assert_eq!(verdict(format!("--packets 200k --rate {}", saturated * 1.05)), "saturated");

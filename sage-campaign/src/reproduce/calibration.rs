@@ -6,7 +6,6 @@ use crate::estimate::Estimate;
 use sage_core::Invalid;
 use sage_core::recenter::Recentering;
 use serde_json::Value;
-use std::io::ErrorKind;
 
 /// What `--only` calls them.
 pub(super) const RECENTERING: &str = "recentering";
@@ -14,6 +13,7 @@ pub(super) const INJECTION: &str = "fault-injection";
 
 /// The version of `study.json` that is read.
 const STUDY_FORMAT: u64 = 1;
+const STUDY_BYTES: u64 = 16 << 20;
 
 /// Each figure's labels, its place in `study.json`, and the paper's value.
 const FIGURES: [([&str; 3], &str, f64); 17] = [
@@ -72,12 +72,11 @@ pub(super) fn injection(selection: &Selection) -> Result<Option<Section>, Invali
     let path = folder.join(INJECTION).join("study.json");
     let refuse =
         |why: String| Invalid::new(path.display(), format!("{why}; {}", injection_remedy()));
-    let study: Value = match std::fs::read(&path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-        Err(error) => return Err(refuse(format!("cannot be read ({error})"))),
-        Ok(bytes) => serde_json::from_slice(&bytes)
-            .map_err(|error| refuse(format!("is not JSON ({error})")))?,
-    };
+    if let Ok(false) = path.try_exists() {
+        return Ok(None);
+    }
+    let study: Value = serde_json::from_str(&sage_traffic::read_text_up_to(&path, STUDY_BYTES)?)
+        .map_err(|error| refuse(format!("is not JSON ({error})")))?;
     let ours = study["format"] == STUDY_FORMAT && study["study"] == "faults";
     let seeds = study["seeds"].as_u64().filter(|_| ours).ok_or_else(|| {
         refuse(format!("is not a fault-injection study of format {STUDY_FORMAT}"))

@@ -51,7 +51,14 @@ fn a_stored_fault_injection_study_gives_its_rows_and_a_missing_one_its_command()
     let collapse = rows.iter().find(|row| row["policy"] == "unchecked").unwrap();
     assert_eq!([&collapse["ours"]["mean"], &collapse["paper"]], [10.0, 2.0]);
 
+    let utf16 = format!("\u{feff}{stored}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for saved in [format!("\u{feff}{stored}").into_bytes(), utf16] {
+        lab.write("r/fault-injection/study.json", saved);
+        assert_eq!(lab.json(reproduce), found);
+    }
+
     for (damaged, words) in [
+        (" ".repeat(17 << 20), "limit of 16 MiB"),
         (stored[..500].to_owned(), "is not JSON"),
         (stored.replacen("\"format\": 1", "\"format\": 2", 1), "of format 1"),
         (stored.replace("best_weight", "other"), "has no /weights/sign/best_weight"),

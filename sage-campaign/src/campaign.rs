@@ -1,6 +1,7 @@
 //! A campaign: a scenario, the keys that vary, and the runs that they come to.
 
 mod file;
+pub(crate) mod inputs;
 mod naming;
 
 use sage_core::{Invalid, Policy};
@@ -137,10 +138,12 @@ impl Campaign {
         let (keys, mut namer, mut firsts) = (self.keys(), naming::Namer::default(), Vec::new());
         for cell in 0..cells as usize {
             let shown = self.scenario(cell, Path::new(""))?.entries()?;
-            let values: Values = shown.into_iter().filter(|(key, _)| keys.contains(key)).collect();
             let mut scenario = self.scenario(cell, self.path.parent().unwrap_or(Path::new("")))?;
             scenario.rebase(&here);
-            firsts.push((namer.fingerprint(&scenario)?, values, scenario));
+            let fingerprint = namer.fingerprint(&scenario)?;
+            let values = shown.into_iter().chain(inputs::settle(&mut scenario)?);
+            let values: Values = values.filter(|(key, _)| keys.contains(key)).collect();
+            firsts.push((fingerprint, values, scenario));
         }
         let (mut runs, mut seen) = (Vec::new(), HashSet::new());
         for round in 0..rounds {

@@ -37,9 +37,12 @@ impl Finished {
         }
     }
 
-    /// A field of the summary, or of its `stationarity`.
+    /// A field of the summary or of its `stationarity`; `payload_KEY` is one of its `payload`.
     pub(crate) fn field(&self, key: &str) -> &Value {
-        self.summary.get(key).unwrap_or(&self.summary["stationarity"][key])
+        match key.strip_prefix("payload_") {
+            Some(key) => &self.summary["payload"][key],
+            None => self.summary.get(key).unwrap_or(&self.summary["stationarity"][key]),
+        }
     }
 }
 

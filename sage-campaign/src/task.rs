@@ -53,11 +53,7 @@ impl Task {
     }
 
     fn simulate(&self, request: &Path) -> Result<(), Failure> {
-        let scenario = std::fs::read(request).and_then(|text| Ok(serde_json::from_slice(&text)?));
-        let mut scenario: Scenario = scenario.map_err(|error| {
-            let message = format!("cannot be read ({error}); run the campaign again");
-            Invalid::new(request.display(), message)
-        })?;
+        let mut scenario = Scenario::receive(request)?;
         (scenario.out, scenario.threads) = (Some(self.folder.clone()), Some(self.threads));
         sage_lab::execute(&scenario, Progress::Hidden).map(drop)
     }

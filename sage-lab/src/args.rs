@@ -103,7 +103,7 @@ impl RunArgs {
     pub fn scenario(&self) -> Result<Scenario, Invalid> {
         let mut scenario = match (&self.scenario, &self.scenario_json) {
             (Some(path), _) => Scenario::load(path)?,
-            (None, Some(path)) => crate::output::read_json(path)?,
+            (None, Some(path)) => Scenario::receive(path)?,
             (None, None) => Scenario::default(),
         };
         for setting in &self.set {

@@ -1,6 +1,7 @@
 //! A run's name follows from what it computes. An edited grid or a moved folder therefore keeps the
 //! runs that it still has, and an edited trace does not.
 
+use super::inputs::FILES;
 use sage_core::Invalid;
 use sage_lab::Scenario;
 use sage_lab::identity::{sha256, sha256_file};
@@ -30,9 +31,7 @@ impl Namer {
         for (key, value) in &mut entries {
             let text = value.as_str().unwrap_or_default().to_owned();
             match (key.as_str(), text.split_once(':')) {
-                ("trace" | "ber_map" | "plan" | "payload" | "calibration", _) => {
-                    *value = self.contents(&text)
-                }
+                (key, _) if FILES.contains(&key) => *value = self.contents(&text),
                 ("pattern", Some((kind @ ("table" | "model"), file))) => {
                     *value = vec![kind.into(), self.contents(file)].into();
                 }

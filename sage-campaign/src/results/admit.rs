@@ -1,15 +1,12 @@
 //! What must hold of a run's folder before its figures are used.
 
 use super::{Finished, State};
-use crate::campaign::Values;
+use crate::campaign::{Values, inputs};
 use crate::folder::MANIFEST;
 use crate::text::one_line;
 use sage_lab::identity::{is_sealed, sha256_file};
 use sage_lab::{Manifest, Outcome};
 use std::path::Path;
-
-/// Keys that name files, which a manifest has as whole paths.
-const PATHS: [&str; 4] = ["trace", "ber_map", "plan", "pattern"];
 
 /// The state of the run in `folder`, which a campaign has listed with `values`.
 pub(super) fn admit(folder: &Path, values: &Values) -> State {
@@ -39,9 +36,8 @@ fn check(folder: &Path, values: &Values) -> Result<State, String> {
         return Err(faults.join("; "));
     }
     for (key, found) in manifest.scenario.entries().map_err(|why| unreadable(MANIFEST, &why))? {
-        let listed = values.get(&key).filter(|v| !v.is_null() && !PATHS.contains(&key.as_str()));
-        // A region is cut down to the mesh.
-        if let Some(listed) = listed.filter(|&listed| *listed != found && key != "region") {
+        let listed = values.get(&key).filter(|&listed| !listed.is_null() && *listed != found);
+        if let Some(listed) = listed.filter(|_| !inputs::is_rewritten(&key, &manifest.scenario)) {
             return Err(format!("{MANIFEST} is of another run: {key} is {found}, not {listed}"));
         }
     }

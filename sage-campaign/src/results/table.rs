@@ -3,7 +3,7 @@
 use super::{Entry, Results};
 use serde_json::{Value, json};
 
-const FIGURES: [&str; 25] = [
+const FIGURES: [&str; 39] = [
     "originals",
     "accepted",
     "dropped",
@@ -25,7 +25,21 @@ const FIGURES: [&str; 25] = [
     "max_link_demand",
     "injection_overhang",
     "quiescence",
+    "store_peak",
     "effective_load",
+    "learning_hops",
+    "payload_values",
+    "payload_lost",
+    "payload_changed",
+    "payload_non_finite",
+    "payload_rms_error",
+    "payload_relative_error",
+    "payload_max_error",
+    "payload_flips",
+    "payload_out_of_range",
+    "payload_silent",
+    "payload_m_miscorrected",
+    "payload_clipped",
     "completion_ratio",
     "backlog_slope",
     "verdict",

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod compare;
+mod inputs;
 mod lab;
 mod report;
 mod reproduce;

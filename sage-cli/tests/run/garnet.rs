@@ -49,6 +49,9 @@ fn gem5_agrees_and_its_gates_catch_breaches() {
     desk.sage(&format!("crosscheck {DEADLOCK}"), 0);
     desk.write("silence.csv", "cycle,src,dst\n0,0,15\n5000000000,15,0\n5000000000,7,7\n");
     desk.sage("crosscheck --mesh 4x4 --trace silence.csv", 0);
+    let flags = "--mesh 4x4 --packets 500 --ber 1e-3";
+    desk.sage(&format!("plan {flags} --policy sage-m --out m.plan"), 0);
+    desk.sage(&format!("crosscheck {flags} --policy sage --plan m.plan"), 0);
 }
 
 #[test]

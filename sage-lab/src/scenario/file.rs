@@ -31,6 +31,15 @@ impl Scenario {
         Ok(scenario)
     }
 
+    /// A scenario that one SAGE process has handed to another as JSON, with its policy settled.
+    #[doc(hidden)]
+    pub fn receive(path: &Path) -> Result<Self, Invalid> {
+        let mut scenario: Self = crate::output::read_json(path)?;
+        // JSON does not say which keys were set, and a plan file replaces a policy that was not.
+        scenario.origins.insert("policy".to_owned(), "policy".to_owned());
+        Ok(scenario)
+    }
+
     /// Every key as a line of TOML; those that are unset as comments.
     pub fn to_toml(&self) -> Result<String, Invalid> {
         let line = |(key, mut value): (String, Value)| {

@@ -22,10 +22,11 @@ pub(super) fn settle(scenario: &mut Scenario) -> Result<Vec<(String, Value)>, In
 }
 
 /// Whether the manifest that holds `scenario` may rightly differ in `key` from what was asked for:
-/// paths are made whole, a region is cut down to the mesh, and `packets` to the length of a trace.
+/// paths are made whole, a region is cut down to the mesh and `packets` to the length of a trace,
+/// and what to write is not recorded.
 pub(crate) fn is_rewritten(key: &str, scenario: &Scenario) -> bool {
     match key {
-        "pattern" | "region" => true,
+        "pattern" | "region" | "packets_csv" => true,
         "packets" => scenario.trace.is_some(),
         _ => FILES.contains(&key),
     }

@@ -1,10 +1,11 @@
-//! Campaigns whose runs read files. Each row is held against `sage run` with the same keys.
+//! Campaigns over keys that a manifest holds in another form than the one in which they were given.
 
 use crate::lab::{Lab, Row};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/formats");
 
 /// The rows of a campaign with these cases, each given as `key=value` settings.
+/// Each row is held against `sage run` with the same keys.
 fn rows(lab: &Lab, cases: &[&str]) -> Vec<Row> {
     let tables: String =
         cases.iter().map(|case| format!("[[case]]\n{}\n", case.replace(' ', "\n"))).collect();
@@ -75,4 +76,25 @@ fn more_packets_than_a_trace_has_give_the_whole_trace() {
     lab.write("t.csv", "cycle,src,dst\n0,0,5\n1,2,3\n");
     let rows = rows(&lab, &["trace='t.csv' packets=1", "trace='t.csv' packets=100"]);
     assert_eq!(column(&rows, "originals"), ["1", "2"]);
+}
+
+#[test]
+fn every_key_can_be_listed_and_every_switch_thrown() {
+    let lab = Lab::new();
+    let keys = lab.sage("run --mesh 6x6 --packets 300 --ber 0 --keys", 0).out;
+    let case = |line: &str| match line.split_once(" = ")? {
+        ("json", _) => None,
+        (key, "true") => Some(format!("{key} = false")),
+        (key, "false") => Some(format!("{key} = true")),
+        _ => Some(line.to_owned()),
+    };
+    let (small, mut file) = (["mesh = '6x6'", "packets = 300", "ber = 0"], String::new());
+    for case in keys.lines().filter_map(case) {
+        let others = small.iter().filter(|own| own.split(' ').next() != case.split(' ').next());
+        file.extend(["[[case]]", &case].iter().chain(others).map(|line| format!("{line}\n")));
+    }
+    lab.write("c.toml", file);
+    lab.sage("campaign c.toml --out c", 0);
+    lab.sage("verify c", 0);
+    assert!(column(&lab.rows("c/results.csv"), "packets_csv").contains(&"true"));
 }

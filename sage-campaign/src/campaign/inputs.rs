@@ -21,13 +21,13 @@ pub(super) fn settle(scenario: &mut Scenario) -> Result<Vec<(String, Value)>, In
     Ok(decided)
 }
 
-/// Whether the manifest that holds `scenario` may rightly differ in `key` from what was asked for:
+/// Whether the manifest that holds `scenario` may rightly differ in `key` from what was `listed`:
 /// paths are made whole, a region is cut down to the mesh and `packets` to the length of a trace,
 /// and what to write is not recorded.
-pub(crate) fn is_rewritten(key: &str, scenario: &Scenario) -> bool {
+pub(crate) fn is_rewritten(key: &str, listed: &Value, scenario: &Scenario) -> bool {
     match key {
         "pattern" | "region" | "packets_csv" => true,
-        "packets" => scenario.trace.is_some(),
+        "packets" => scenario.trace.is_some() && listed.as_u64() > scenario.packets,
         _ => FILES.contains(&key),
     }
 }

@@ -36,8 +36,8 @@ fn check(folder: &Path, values: &Values) -> Result<State, String> {
         return Err(faults.join("; "));
     }
     for (key, found) in manifest.scenario.entries().map_err(|why| unreadable(MANIFEST, &why))? {
-        let listed = values.get(&key).filter(|&listed| !listed.is_null() && *listed != found);
-        if let Some(listed) = listed.filter(|_| !inputs::is_rewritten(&key, &manifest.scenario)) {
+        let listed = values.get(&key).filter(|listed| !listed.is_null()).unwrap_or(&found);
+        if *listed != found && !inputs::is_rewritten(&key, listed, &manifest.scenario) {
             return Err(format!("{MANIFEST} is of another run: {key} is {found}, not {listed}"));
         }
     }

@@ -76,6 +76,10 @@ fn more_packets_than_a_trace_has_give_the_whole_trace() {
     lab.write("t.csv", "cycle,src,dst\n0,0,5\n1,2,3\n");
     let rows = rows(&lab, &["trace='t.csv' packets=1", "trace='t.csv' packets=100"]);
     assert_eq!(column(&rows, "originals"), ["1", "2"]);
+
+    let [short, whole] = [0, 1].map(|index| lab.path("c/runs").join(&rows[index]["run"]));
+    std::fs::remove_dir_all(&short).and_then(|()| std::fs::rename(whole, short)).unwrap();
+    assert!(lab.sage("verify c", 1).out.contains("packets is 2, not 1"));
 }
 
 #[test]

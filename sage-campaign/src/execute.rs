@@ -16,6 +16,7 @@ use crate::results::{Finished, State};
 use crate::{Campaign, Results};
 use options::Executor;
 use progress::Tracker;
+use sage_core::console::say;
 use sage_core::{Invalid, atomic_file};
 use sage_lab::identity::sha256;
 use sage_lab::{Failure, Setup};
@@ -95,7 +96,8 @@ pub fn execute(
         return Err(error.clone().into());
     }
 
-    let waiting = || eprintln!("Another campaign is using {}; waiting for it.", folder.display());
+    let waiting =
+        || say(format_args!("Another campaign is using {}; waiting for it.", folder.display()));
     let _turn = folder::lock(folder, waiting)?;
     check_owner(folder, &campaign.name)?;
     let listed = |run: &Planned| Listed { name: run.name.clone(), values: run.values.clone() };

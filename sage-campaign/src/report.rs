@@ -12,6 +12,7 @@ use crate::Results;
 use crate::folder::INDEX;
 pub(crate) use curves::curves;
 use page::Figures;
+use sage_core::console::say;
 use sage_core::{Invalid, atomic_file};
 use sage_lab::{Failure, Outcome};
 use std::path::{Path, PathBuf};
@@ -24,7 +25,11 @@ pub fn report(folder: &Path) -> Result<PathBuf, Failure> {
         if results.admitted().next().is_none() {
             results.require_all()?;
         }
-        results.problems().iter().take(20).for_each(|problem| eprintln!("warning: {problem}"));
+        results
+            .problems()
+            .iter()
+            .take(20)
+            .for_each(|problem| say(format_args!("warning: {problem}")));
         page::page(&results.name, &campaign::body(&results, &mut figures)?)
     } else {
         results.require_all()?;

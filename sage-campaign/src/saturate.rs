@@ -10,6 +10,7 @@ use ladder::Ladder;
 pub(crate) use limit::Limit;
 use probe::Prober;
 pub(crate) use quantity::Quantity;
+use sage_core::console::say;
 use sage_core::{Invalid, Policy};
 use sage_lab::{Failure, Scenario, Setup};
 use serde::Serialize;
@@ -121,7 +122,7 @@ pub fn saturate(base: &Scenario, search: &Search) -> Result<Saturation, Failure>
             curves.push(curve);
         }
     }
-    let waiting = || eprintln!("waiting for another command that is using the folder");
+    let waiting = || say("waiting for another command that is using the folder");
     let _lock = base.out.as_deref().map(|out| crate::folder::lock(out, waiting)).transpose()?;
     let (seeds, mut limits) = (Vec::from_iter(base.seed..base.seed + search.seeds), Vec::new());
     for curve in curves {

@@ -16,6 +16,7 @@ mod trace;
 mod verify;
 
 use clap::{CommandFactory, Parser};
+use sage_core::console::say;
 use sage_lab::Failure;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -93,7 +94,7 @@ fn dispatch(command: Command) -> Result<(), Failure> {
 fn on_interrupt() {
     sage_lab::interrupt();
     std::thread::sleep(Duration::from_secs(1));
-    eprintln!("error: {}", Failure::Interrupted);
+    say(format_args!("error: {}", Failure::Interrupted));
     std::process::exit(Failure::Interrupted.exit_code().into());
 }
 
@@ -105,7 +106,7 @@ fn main() -> ExitCode {
     match dispatch(command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
-            eprintln!("error: {failure}");
+            say(format_args!("error: {failure}"));
             ExitCode::from(failure.exit_code())
         }
     }

@@ -60,6 +60,12 @@ impl Write for AtomicFile {
     }
 }
 
+/// Opens a file that the user has given as an input. Every reader opens its files here.
+#[doc(hidden)]
+pub fn open_input(path: &Path) -> io::Result<std::fs::File> {
+    std::fs::File::open(path)
+}
+
 /// Writes `bytes` to `path` atomically.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Invalid> {
     let mut file = AtomicFile::create(path)?;

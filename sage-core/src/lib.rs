@@ -34,6 +34,8 @@ mod channel;
 pub mod checker;
 pub mod classes;
 pub mod codec;
+#[doc(hidden)]
+pub mod console;
 pub mod controller;
 mod error;
 pub mod faults;

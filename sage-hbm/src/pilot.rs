@@ -6,6 +6,7 @@ use crate::reads::Reads;
 use crate::text;
 use rayon::prelude::*;
 use sage_core::Invalid;
+use sage_core::console::say;
 use sage_core::memory::{LineRecovery, Trigger};
 use sage_lab::Failure;
 use sage_traffic::parse_count;
@@ -110,7 +111,7 @@ impl Pilot {
         let saturation = flood as f64 / self.clean(self.seed, flood, Pace::Flood)?.cycles as f64;
         let (rate, seeds) =
             (self.load * saturation, Vec::from_iter(self.seed..self.seed + self.seeds));
-        eprintln!("the clean memory saturates at {saturation:.4} reads/ns");
+        say(format_args!("the clean memory saturates at {saturation:.4} reads/ns"));
         let clean = |&seed: &u64| Ok((seed, self.clean(seed, self.requests, Pace::Even(rate))?));
         let cleans: Vec<_> = seeds.par_iter().map(clean).collect::<Result<_, Failure>>()?;
         let row = |(ber, trigger)| {
@@ -118,7 +119,7 @@ impl Pilot {
             let sample = |&(seed, clean): &_| self.sample(&recovery, seed, rate, clean);
             let samples = cleans.par_iter().map(sample).collect::<Result<_, Failure>>()?;
             let row = Row::new(trigger, ber, &recovery, samples);
-            eprintln!("BER {}, {}: goodput {:.4}", text::ber(ber), row.name(), row.goodput);
+            say(format_args!("BER {}, {}: goodput {:.4}", text::ber(ber), row.name(), row.goodput));
             Ok(row)
         };
         let cells = bers.iter().flat_map(|&ber| [(ber, Trigger::HOnly), (ber, Trigger::Any)]);

@@ -1,6 +1,7 @@
 //! Progress on stderr, and the user's wish to stop.
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use sage_core::console::say;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// Whether to show progress.
@@ -53,7 +54,7 @@ impl Meter {
             let (done, total) = (bar.position().max(1), bar.length().unwrap_or(0));
             let left = bar.elapsed().mul_f64(total.saturating_sub(done) as f64 / done as f64);
             let (done, total, left) = (HumanCount(done), HumanCount(total), HumanDuration(left));
-            eprintln!("{done}/{total} originals, about {left} left");
+            say(format_args!("{done}/{total} originals, about {left} left"));
         }
     }
 

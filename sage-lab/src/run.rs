@@ -43,6 +43,7 @@ pub struct Run {
     pub(crate) collector: Arc<Collector>,
     pub(crate) probes: Vec<Probe>,
     shipment: Option<Shipment>,
+    notes: Vec<String>,
 }
 
 /// Carries out `job` on the built-in engine.
@@ -79,7 +80,7 @@ impl Run {
     pub fn start(scenario: &Scenario, progress: Progress) -> Result<(Run, Vec<Job>), Invalid> {
         let setup = Setup::new(scenario)?;
         let threads = setup.threads();
-        let Setup { scenario, model, traffic, plans, window, shipment } = setup;
+        let Setup { scenario, model, traffic, plans, window, shipment, notes, .. } = setup;
         check_output(&scenario)?;
         log::info!("{} on {}: {}", model.policy, model.mesh(), traffic.provenance().description);
         log::debug!("{scenario:?}");
@@ -103,7 +104,17 @@ impl Run {
         let (probes, mut jobs): (Vec<_>, Vec<_>) = Probe::all(&model).unzip();
         jobs.insert(0, main);
         Ok((
-            Run { scenario, model, window, provenance, offered, collector, probes, shipment },
+            Run {
+                scenario,
+                model,
+                window,
+                provenance,
+                offered,
+                collector,
+                probes,
+                shipment,
+                notes,
+            },
             jobs,
         ))
     }
@@ -147,14 +158,20 @@ impl Run {
         csv: Option<PacketsCsv>,
         figures: impl FnOnce(Vec<String>) -> (Summary, Detail),
     ) -> Result<Outcome, Failure> {
-        let Self { mut scenario, model, window, provenance, offered, collector, shipment, .. } =
-            self;
+        let Self {
+            mut scenario,
+            model,
+            window,
+            provenance,
+            offered,
+            collector,
+            shipment,
+            notes,
+            ..
+        } = self;
         let offered = offered.get().expect("the traffic has been dropped");
         let folder = scenario.out.take();
         (scenario.threads, scenario.json, scenario.packets_csv) = (None, false, false);
-        let mut notes = provenance.notes.clone();
-        notes.extend(shipment.iter().flat_map(|shipment| shipment.notes.clone()));
-        notes.extend(crate::envelope::note(&model));
         let manifest = Manifest {
             format: MANIFEST_FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),

@@ -31,6 +31,8 @@ pub struct Setup {
     /// The originals that are reported.
     pub window: Window,
     pub(crate) shipment: Option<Shipment>,
+    /// The assumptions behind the result that are known before the run.
+    pub(crate) notes: Vec<String>,
 }
 
 impl Setup {
@@ -74,7 +76,10 @@ impl Setup {
         let window = window(&scenario, traffic.total())?;
         (scenario.packets, scenario.warmup) = (Some(traffic.total()), Some(window.first));
         let model = Arc::new(scenario.resolve_model(shipment.as_mut())?);
-        Ok(Self { scenario, model, traffic, plans, window, shipment })
+        let mut notes = traffic.provenance().notes.clone();
+        notes.extend(shipment.iter().flat_map(|shipment| shipment.notes.clone()));
+        notes.extend(crate::envelope::note(&model));
+        Ok(Self { scenario, model, traffic, plans, window, shipment, notes })
     }
 
     /// The threads to use.

@@ -4,6 +4,7 @@ use crate::tensor::{Contents, Dtype, Skipped, Tensor};
 use crate::{npy, safe};
 use half::bf16;
 use sage_core::Invalid;
+use sage_core::atomic_file::open_input;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -33,7 +34,7 @@ impl TensorFile {
         if !stored.is_file() {
             return Err(refuse("is not a file; name one .safetensors or .npy file".to_owned()));
         }
-        let file = File::open(path).map_err(unopened)?;
+        let file = open_input(path).map_err(unopened)?;
         let contents = contents(path, &file)?;
         if let Some(length) = contents.length.filter(|&length| length != stored.len()) {
             let problem = format!("it has {} bytes, and its header says {length}", stored.len());

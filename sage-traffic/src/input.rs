@@ -1,6 +1,7 @@
 //! Input files: opened once, read from the start as often as need be, unpacked on the way.
 
 use sage_core::Invalid;
+use sage_core::atomic_file::open_input;
 use sha2::{Digest, Sha256};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
@@ -24,7 +25,7 @@ impl Input {
             let what = if kind.is_dir() { "a folder" } else { "a pipe or a device" };
             return Err(Invalid::new(name, format!("is {what}; name a saved file")));
         }
-        Ok(Self { name, file: File::open(path).map_err(|error| cannot_open(path, &error))? })
+        Ok(Self { name, file: open_input(path).map_err(|error| cannot_open(path, &error))? })
     }
 
     pub(crate) fn name(&self) -> &str {

@@ -17,7 +17,7 @@ use crate::limits::TEXT_BYTES;
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use sage_core::Invalid;
-use std::fs::File;
+use sage_core::atomic_file::open_input;
 use std::io::Read;
 use std::path::Path;
 
@@ -31,7 +31,7 @@ pub fn read_text(path: &Path) -> Result<String, Invalid> {
 pub fn read_text_up_to(path: &Path, limit: u64) -> Result<String, Invalid> {
     let name = path.display().to_string();
     let unreadable = |error| input::cannot_open(path, &error);
-    let file = input::buffered(File::open(path).map_err(unreadable)?);
+    let file = input::buffered(open_input(path).map_err(unreadable)?);
     let mut bytes = Vec::new();
     decoded(file, &name)?.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > limit {

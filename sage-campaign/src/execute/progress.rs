@@ -2,13 +2,14 @@
 
 use crate::folder::FAILURE;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use sage_core::console::say;
 use std::path::Path;
 
 pub(super) struct Tracker(ProgressBar);
 
 impl Tracker {
     pub(super) fn new(name: &str, runs: usize, pending: usize) -> Self {
-        eprintln!("{}: {runs} runs, {pending} to do", name.escape_debug());
+        say(format_args!("{}: {runs} runs, {pending} to do", name.escape_debug()));
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left");
         let bar =
             ProgressBar::new(pending as u64).with_style(style.expect("the template is fixed"));
@@ -18,7 +19,7 @@ impl Tracker {
     }
 
     pub(super) fn say(&self, line: &str) {
-        self.0.suspend(|| eprintln!("{line}"));
+        self.0.suspend(|| say(line));
     }
 
     /// Counts the run in `folder`, which has ended.

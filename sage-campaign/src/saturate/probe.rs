@@ -2,6 +2,7 @@
 
 use super::{Quantity, Search};
 use crate::{Results, campaign, folder, text};
+use sage_core::console::say;
 use sage_core::{Invalid, Policy};
 use sage_lab::{Failure, Outcome, Progress, Scenario, Setup, Stability, Summary};
 use serde::Serialize;
@@ -128,7 +129,7 @@ impl Prober {
         let (summary, remark) = summary(scenario)?;
         let verdict = summary.stationarity.verdict;
         let (rate, said) = (rate.unwrap_or_default(), text::value(&serde_json::json!(verdict)));
-        eprintln!("{place}{rate}, seed {seed}, {packets} originals: {said}{remark}");
+        say(format_args!("{place}{rate}, seed {seed}, {packets} originals: {said}{remark}"));
         self.probes.push(Probe {
             value,
             seed,

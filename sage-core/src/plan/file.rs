@@ -1,7 +1,7 @@
 //! The plan file, written and read as a stream. `docs/formats.md` gives its layout.
 
 use super::Plan;
-use crate::atomic_file::{AtomicFile, cannot_write};
+use crate::atomic_file::{AtomicFile, cannot_write, open_input};
 use crate::geometry::Mesh;
 use crate::{Invalid, Packet, Policy, RouterId};
 use smallvec::SmallVec;
@@ -120,7 +120,7 @@ impl PlanReader {
     /// Opens the file at `path`, once its checksum has been found right.
     pub fn open(path: &Path) -> Result<Self, Invalid> {
         let open = || {
-            File::open(path).map_err(|error| {
+            open_input(path).map_err(|error| {
                 Invalid::new(path.display(), format!("cannot be read ({error}); check the path"))
             })
         };

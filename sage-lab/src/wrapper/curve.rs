@@ -6,6 +6,7 @@ use crate::metrics::lock;
 use crate::{Failure, Job, Progress, Run, Scenario, Stability};
 use sage_core::Model;
 use sage_core::agents::Record;
+use sage_core::console::say;
 use serde::{Deserialize, Serialize};
 use std::sync::{Arc, Mutex};
 
@@ -82,7 +83,9 @@ impl Curve {
         (clean.rate, clean.packets, clean.warmup) = (Some(rate), Some(packets), Some(packets / 2));
         cache::remember(&clean, || {
             if self.progress == Progress::Shown {
-                eprintln!("Calibrating: the clean {mesh} mesh at {rate:.5} packets/router/cycle");
+                say(format_args!(
+                    "Calibrating: the clean {mesh} mesh at {rate:.5} packets/router/cycle"
+                ));
             }
             let mut clean = clean.clone();
             clean.threads = Some(self.threads);

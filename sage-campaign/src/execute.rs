@@ -9,16 +9,13 @@ mod slurm;
 pub use options::Execution;
 
 use crate::campaign::Planned;
-use crate::folder::{
-    self, FAILURE, INDEX, INDEX_FORMAT, Index, Listed, MANIFEST, REQUEST, RESULTS,
-};
-use crate::results::{Finished, State};
+use crate::folder::{self, FAILURE, INDEX_FORMAT, Index, Listed, REQUEST};
+use crate::results::{Entry, State};
 use crate::{Campaign, Results};
 use options::Executor;
 use progress::Tracker;
 use sage_core::console::say;
 use sage_core::{Invalid, atomic_file};
-use sage_lab::identity::sha256;
 use sage_lab::{Failure, Setup};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -30,28 +27,19 @@ struct Pending<'a> {
     memory: u64,
 }
 
-/// Refuses a folder that holds something else.
-fn check_owner(folder: &Path, name: &str) -> Result<(), Invalid> {
-    let holds = match Index::read(folder) {
-        Ok(index) if index.name != name => format!("the campaign {:?}", index.name),
-        _ if folder.join(MANIFEST).exists() => "a single run".to_owned(),
-        _ if folder.join(RESULTS).exists() && !folder.join(INDEX).exists() => {
-            format!("a {RESULTS} that no campaign wrote")
-        }
-        _ => return Ok(()),
-    };
-    Err(Invalid::new(folder.display(), format!("it holds {holds}; name another with --out")))
-}
-
 /// Clears what a run left before, and leaves its scenario for the task. Only a manifest that was
 /// found `stale` goes: one that has appeared since is the work of a task that was still running.
 fn prepare(folder: &Path, run: &Planned, stale: bool) -> Result<(), Invalid> {
     if stale {
-        folder::remove(&folder.join(MANIFEST))?;
+        atomic_file::discard_run(folder)?;
     }
-    folder::remove(&folder.join(FAILURE))?;
+    atomic_file::remove(&folder.join(FAILURE))?;
     let request = serde_json::to_vec(&run.scenario).expect("its entries were read");
     atomic_file::write(&folder.join(REQUEST), &request)
+}
+
+fn is_current(entry: &Entry, options: &Execution) -> bool {
+    entry.finished().is_some_and(|done| !options.same_build || done.is_of_this_build())
 }
 
 /// Makes ready each run that has no good result. A cell that cannot start fails here, where the
@@ -64,8 +52,7 @@ fn outstanding<'a>(
 ) -> Result<Vec<Pending<'a>>, Invalid> {
     let mut pending = Vec::new();
     for (run, entry) in runs.iter().zip(&found.entries) {
-        let current = |done: &Finished| !options.same_build || done.is_of_this_build();
-        if entry.finished().is_some_and(current) {
+        if is_current(entry, options) {
             continue;
         }
         let stale = !matches!(entry.state, State::Pending);
@@ -87,6 +74,7 @@ pub fn execute(
     options: &Execution,
 ) -> Result<Results, Failure> {
     options.check()?;
+    let _inputs = atomic_file::Inputs::of_call();
     let (runs, mut cells) = (campaign.plan()?, BTreeMap::new());
     for run in &runs {
         let need = || Setup::new(&run.scenario).map(|setup| memory::needed(&setup));
@@ -96,10 +84,12 @@ pub fn execute(
         return Err(error.clone().into());
     }
 
+    // Checked before the lock, which leaves a file, and again after any wait for it.
+    folder::check(folder, &campaign.name)?;
     let waiting =
         || say(format_args!("Another campaign is using {}; waiting for it.", folder.display()));
     let _turn = folder::lock(folder, waiting)?;
-    check_owner(folder, &campaign.name)?;
+    folder::check(folder, &campaign.name)?;
     let listed = |run: &Planned| Listed { name: run.name.clone(), values: run.values.clone() };
     let mut index = Index {
         format: INDEX_FORMAT,
@@ -109,11 +99,11 @@ pub fn execute(
         runs: runs.iter().map(listed).collect(),
         results: None,
     };
-    index.write(folder)?;
-    folder::remove(&folder.join(RESULTS))?;
-
     let mut results = Results::of(folder, &index);
     if !options.collect {
+        if !results.entries.iter().all(|entry| is_current(entry, options)) {
+            index.write(folder, None)?;
+        }
         let pending = outstanding(&runs, &results, &cells, options)?;
         let tracker = Tracker::new(&campaign.name, runs.len(), pending.len());
         let program = std::env::current_exe().map_err(|error| {
@@ -128,9 +118,6 @@ pub fn execute(
         }
         results = Results::of(folder, &index);
     }
-    let table = results.csv();
-    atomic_file::write(&folder.join(RESULTS), &table)?;
-    index.results = Some(sha256(&table));
-    index.write(folder)?;
+    index.write(folder, Some(&results.csv()))?;
     Ok(results)
 }

@@ -2,9 +2,9 @@
 
 use crate::campaign::Values;
 use sage_core::Invalid;
-use sage_core::atomic_file::{self, cannot_write};
+use sage_core::atomic_file::{self, Product, Staging, cannot_write};
 use sage_lab::Failure;
-use sage_lab::identity::{is_sealed, sealed};
+use sage_lab::identity::{is_sealed, sealed, sha256};
 use serde::{Deserialize, Serialize};
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -53,8 +53,37 @@ impl Index {
         Ok(index.filter(|index| index.format == INDEX_FORMAT).ok_or_else(later)?)
     }
 
-    pub(crate) fn write(&self, folder: &Path) -> Result<(), Invalid> {
-        atomic_file::write(&folder.join(INDEX), sealed(self).as_bytes())
+    /// Replaces the index in `folder`, and with it the table of results and any report of them.
+    pub(crate) fn write(&mut self, folder: &Path, table: Option<&[u8]>) -> Result<(), Invalid> {
+        self.results = table.map(sha256);
+        let (index, holds) = (sealed(self), |name, bytes: &[u8]| {
+            std::fs::read(folder.join(name)).is_ok_and(|found| found == bytes)
+        });
+        if table.is_some_and(|table| holds(RESULTS, table)) && holds(INDEX, index.as_bytes()) {
+            return Ok(());
+        }
+        let staging = Staging::begin(Product::Campaign, folder, &[RESULTS])?;
+        table.map(|table| staging.write(RESULTS, table)).transpose()?;
+        staging.finish(index)
+    }
+}
+
+/// Whether `folder` is to be read as a campaign's. A user's own `campaign.json` may lie beside a run.
+pub(crate) fn is_campaign(folder: &Path) -> bool {
+    folder.join(INDEX).exists() && (Product::Campaign.is_in(folder) || !Product::Run.is_in(folder))
+}
+
+/// Refuses a folder that cannot take the campaign called `name`.
+pub(crate) fn check(folder: &Path, name: &str) -> Result<(), Invalid> {
+    Product::Campaign.check(folder, &[RESULTS])?;
+    match Index::read(folder) {
+        Ok(index) if index.name != name => {
+            let message =
+                format!("it holds the campaign {:?}; name another with --out", index.name);
+            Err(Invalid::new(folder.display(), message))
+        }
+        Err(Failure::Invalid(later)) if folder.join(INDEX).exists() => Err(later),
+        _ => Ok(()),
     }
 }
 
@@ -67,7 +96,8 @@ pub(crate) fn run(folder: &Path, name: &str) -> PathBuf {
 /// go of the lock when a process dies, so none is ever stale.
 pub(crate) fn lock(folder: &Path, on_wait: impl FnOnce()) -> Result<File, Invalid> {
     let path = folder.join(".lock");
-    let file = std::fs::create_dir_all(folder).and_then(|()| File::create(&path));
+    let open = || File::options().append(true).create(true).open(&path);
+    let file = std::fs::create_dir_all(folder).and_then(|()| open());
     let file = file.map_err(|error| cannot_write(folder, &error))?;
     let locked = match file.try_lock() {
         Ok(()) => Ok(()),
@@ -81,16 +111,6 @@ pub(crate) fn lock(folder: &Path, on_wait: impl FnOnce()) -> Result<File, Invali
         let remedy = "use a file system that has flock";
         Invalid::new(path.display(), format!("cannot be locked ({error}); {remedy}"))
     })
-}
-
-/// Removes the file at `path`, if there is one.
-pub(crate) fn remove(path: &Path) -> Result<(), Invalid> {
-    match std::fs::remove_file(path) {
-        Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-            Err(cannot_write(path, &error))
-        }
-        _ => Ok(()),
-    }
 }
 
 /// Records why the run in `folder` has no result.

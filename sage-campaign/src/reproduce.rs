@@ -122,6 +122,10 @@ pub fn reproduce(selection: &Selection, options: &Execution) -> Result<Reproduct
         let (name, remedy) = (calibration::INJECTION, calibration::injection_remedy());
         return Err(Invalid::new("--only", format!("{name} has not been run; {remedy}")).into());
     }
+    for study in STUDIES.iter().filter(|study| wanted(study.name) && !too_long(study)) {
+        let campaign = Campaign::parse(study.campaign, study.name.as_ref())?;
+        folder::check(&folder.join(study.name), &campaign.name)?;
+    }
     for study in STUDIES.iter().filter(|study| wanted(study.name)) {
         if too_long(study) {
             skipped.push(study.name);

@@ -5,10 +5,10 @@ mod table;
 
 use crate::campaign::Values;
 use crate::estimate::Estimate;
-use crate::folder::{self, FAILURE, INDEX, Index, Listed, MANIFEST};
+use crate::folder::{self, FAILURE, Index, Listed, MANIFEST};
 use crate::text::{self, one_line};
 use rayon::prelude::*;
-use sage_core::Invalid;
+use sage_core::{Invalid, atomic_file};
 use sage_lab::identity::{executable, sources};
 use sage_lab::{Engine, Failure, Manifest, Outcome, Stability};
 use serde_json::Value;
@@ -143,8 +143,9 @@ impl Results {
 
     /// The campaign in the one folder given, or else the run in each.
     pub fn read(folders: &[impl AsRef<Path>]) -> Result<Self, Failure> {
+        folders.iter().try_for_each(|folder| atomic_file::settle(folder.as_ref()))?;
         if let [folder] = folders
-            && folder.as_ref().join(INDEX).exists()
+            && folder::is_campaign(folder.as_ref())
         {
             return Ok(Self::of(folder.as_ref(), &Index::read(folder.as_ref())?));
         }

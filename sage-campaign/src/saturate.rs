@@ -10,6 +10,7 @@ use ladder::Ladder;
 pub(crate) use limit::Limit;
 use probe::Prober;
 pub(crate) use quantity::Quantity;
+use sage_core::atomic_file::{Inputs, Product, Staging};
 use sage_core::console::say;
 use sage_core::{Invalid, Policy};
 use sage_lab::{Failure, Scenario, Setup};
@@ -110,6 +111,7 @@ impl Search {
 /// Carries out `search` around `base`. If that has a folder, the runs and the curves are kept there.
 pub fn saturate(base: &Scenario, search: &Search) -> Result<Saturation, Failure> {
     search.check(base)?;
+    let _inputs = Inputs::of_call();
     let policies = search.policies.iter().copied().map(Some);
     let policies = policies.chain(search.policies.is_empty().then_some(None));
     let mut curves = Vec::<Vec<Prober>>::new();
@@ -122,6 +124,8 @@ pub fn saturate(base: &Scenario, search: &Search) -> Result<Saturation, Failure>
             curves.push(curve);
         }
     }
+    let begin = |out| Staging::begin(Product::Saturation, out, &output::CURVES);
+    let staging = base.out.as_deref().map(begin).transpose()?;
     let waiting = || say("waiting for another command that is using the folder");
     let _lock = base.out.as_deref().map(|out| crate::folder::lock(out, waiting)).transpose()?;
     let (seeds, mut limits) = (Vec::from_iter(base.seed..base.seed + search.seeds), Vec::new());
@@ -138,6 +142,6 @@ pub fn saturate(base: &Scenario, search: &Search) -> Result<Saturation, Failure>
     }
     let (find, rate, ber) = (search.find, limits[0].rate, limits[0].ber);
     let saturation = Saturation { format: SATURATION_FORMAT, find, rate, ber, seeds, limits };
-    base.out.as_deref().map(|out| saturation.write(out)).transpose()?;
+    staging.map(|staging| saturation.write(staging)).transpose()?;
     Ok(saturation)
 }

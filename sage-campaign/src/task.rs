@@ -1,7 +1,7 @@
 //! One run of a campaign, in a process of its own, so that nothing it does can end the others.
 
 use crate::folder::{self, MANIFEST, REQUEST};
-use sage_core::Invalid;
+use sage_core::{Invalid, atomic_file};
 use sage_lab::{Failure, Progress, Scenario};
 use std::path::{Path, PathBuf};
 
@@ -23,10 +23,13 @@ pub struct Task {
 
 /// Removes the files that a killed run was writing.
 fn sweep(folder: &Path) -> Result<(), Invalid> {
+    atomic_file::discard_run(folder)?;
     let paths = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
     paths
-        .filter(|path| path.extension().is_some_and(|extension| extension == "partial"))
-        .try_for_each(|path| folder::remove(&path))
+        .filter(|path| {
+            path.is_file() && path.extension().is_some_and(|extension| extension == "partial")
+        })
+        .try_for_each(|path| atomic_file::remove(&path))
 }
 
 impl Task {
@@ -49,7 +52,7 @@ impl Task {
                 return Err(failure);
             }
         }
-        Ok(folder::remove(&request)?)
+        Ok(atomic_file::remove(&request)?)
     }
 
     fn simulate(&self, request: &Path) -> Result<(), Failure> {

@@ -1,7 +1,7 @@
 //! `sage verify`: the files against their hashes, and the hashes against the inputs.
 
 use crate::Results;
-use crate::folder::{INDEX, Index, MANIFEST, RESULTS};
+use crate::folder::{Index, MANIFEST, RESULTS, is_campaign};
 use crate::results::State;
 use rayon::prelude::*;
 use sage_lab::identity::sha256_file;
@@ -60,7 +60,7 @@ pub fn verify(folder: &Path, files_only: bool) -> Result<Verification, Failure> 
     if sage_lab::is_interrupted() {
         return Err(Failure::Interrupted);
     }
-    if folder.join(INDEX).exists() {
+    if is_campaign(folder) {
         let path = folder.join(RESULTS);
         let fault = match (Index::read(folder)?.results, sha256_file(&path)) {
             (Some(hash), Ok(found)) => {

@@ -3,14 +3,14 @@
 use crate::print;
 use sage_calibrate::{Extent, Request, Rule};
 use sage_core::Invalid;
-use sage_core::atomic_file::{self, AtomicFile};
+use sage_core::atomic_file;
 use sage_core::classes::Classes;
 use sage_lab::Failure;
 use sage_tensors::TensorFile;
 use serde::Serialize;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -110,15 +110,6 @@ fn measured(text: &str) -> Result<(f64, f64), &'static str> {
     pair.ok_or("give a share of the values and an accuracy, such as 0.05=60.6")
 }
 
-/// Refuses, before the work, an output that cannot be written or would replace the input.
-fn check_output(input: &Path, out: Option<&Path>) -> Result<(), Invalid> {
-    let Some(out) = out else { return Ok(()) };
-    if out.canonicalize().is_ok_and(|out| input.canonicalize().is_ok_and(|input| input == out)) {
-        return Err(Invalid::new(out.display(), "is the input too; name another file"));
-    }
-    AtomicFile::create(out).map(drop)
-}
-
 fn show(result: &(impl Serialize + Display), json: bool) -> Result<(), Failure> {
     if json { print::json(result) } else { print::text(&result.to_string()) }
 }
@@ -127,19 +118,18 @@ fn envelope(args: &Envelope) -> Result<(), Failure> {
     let extent = args.quantile.map(Extent::Quantile).or(args.sigmas.map(Extent::Sigmas));
     let extent = extent.unwrap_or(Rule::default().extent);
     let file = TensorFile::open(&args.model)?;
-    check_output(&args.model, args.out.as_deref())?;
+    args.out.as_deref().map(atomic_file::check).transpose()?;
     let survey =
         sage_calibrate::survey(&file, &Rule { extent, share: args.share, margin: args.margin })?;
     if let Some(out) = &args.out {
-        let json = serde_json::to_string_pretty(&survey).expect("plain data") + "\n";
-        atomic_file::write(out, json.as_bytes())?;
+        atomic_file::write(out, print::to_json(&survey).as_bytes())?;
     }
     show(&survey, args.json)
 }
 
 fn recenter(args: Recenter) -> Result<(), Failure> {
     let (file, out) = (TensorFile::open(&args.model)?, args.out.as_deref());
-    check_output(&args.model, out)?;
+    out.map(atomic_file::check).transpose()?;
     let request = Request { tensor: args.tensor, range: args.range, offset: args.offset };
     let done = match args.restore {
         true => sage_calibrate::restore(&file, out),
@@ -150,15 +140,18 @@ fn recenter(args: Recenter) -> Result<(), Failure> {
 
 fn fit(args: &Fit) -> Result<(), Failure> {
     let points = sage_traffic::read_curve(&args.curve)?;
+    if let Some(plot) = &args.plot {
+        if !plot.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
+            return Err(Invalid::new("--plot", "the plot is SVG; end its name in .svg").into());
+        }
+        atomic_file::check(plot)?;
+    }
     let mut fit = sage_calibrate::fit(&points, args.curve.display())?;
     fit.predict(args.p, &args.q_del)?;
     if !args.damage.is_empty() {
         fit.weigh(args.p, args.weight, &args.damage)?;
     }
     if let Some(plot) = &args.plot {
-        if !plot.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
-            return Err(Invalid::new("--plot", "the plot is SVG; end its name in .svg").into());
-        }
         atomic_file::write(plot, fit.svg().as_bytes())?;
     }
     show(&fit, args.json)

@@ -1,7 +1,8 @@
 //! `sage crosscheck`.
 
 use crate::print;
-use sage_lab::{Agreement, Failure, Progress, RunArgs, crosscheck, random_settings};
+use sage_core::atomic_file::Product;
+use sage_lab::{Agreement, Failure, Progress, RunArgs, Setup, crosscheck, random_settings};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -24,6 +25,11 @@ fn describe(agreement: &Agreement) -> String {
 
 pub(crate) fn main(args: &Args) -> Result<(), Failure> {
     let base = args.run.scenario()?;
+    if let Some(out) = &base.out {
+        // The built-in engine runs second, and its folder must not be refused after gem5's work.
+        Setup::new(&base)?;
+        Product::Run.check(&out.join("mesh"), &["summary.json", "detail.json", "packets.csv"])?;
+    }
     let Some(count) = args.random else {
         let agreement = crosscheck(&base, Progress::Shown)?;
         return print::text(&format!(

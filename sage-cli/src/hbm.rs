@@ -1,7 +1,7 @@
 //! `sage hbm`.
 
 use crate::print;
-use sage_core::atomic_file::{self, AtomicFile};
+use sage_core::atomic_file::{Product, Staging};
 use sage_hbm::{InnerCodes, Pilot, Region};
 use sage_lab::Failure;
 use serde::Serialize;
@@ -42,14 +42,10 @@ pub(crate) fn main(args: &Args) -> Result<(), Failure> {
         Some(Calculator::Spans(region)) => args.show(&region.spans()?),
         Some(Calculator::Codes(codes)) => args.show(&codes.failures()?),
         None => {
-            let path = args.out.as_ref().map(|folder| folder.join("hbm.json"));
-            // A folder that cannot be written is refused before the work, not after it.
-            path.as_deref().map(AtomicFile::create).transpose()?;
+            let begin = |folder| Staging::begin(Product::Hbm, folder, &[]);
+            let staging = args.out.as_deref().map(begin).transpose()?;
             let findings = args.pilot.run()?;
-            if let Some(path) = path {
-                let json = serde_json::to_string_pretty(&findings).expect("plain data") + "\n";
-                atomic_file::write(&path, json.as_bytes())?;
-            }
+            staging.map(|staging| staging.finish(print::to_json(&findings))).transpose()?;
             args.show(&findings)
         }
     }

@@ -16,6 +16,7 @@ mod trace;
 mod verify;
 
 use clap::{CommandFactory, Parser};
+use sage_core::atomic_file::Inputs;
 use sage_core::console::say;
 use sage_lab::Failure;
 use std::process::ExitCode;
@@ -103,6 +104,7 @@ fn main() -> ExitCode {
     let command = Command::parse();
     // Without the handler a signal still ends the process, and no output is left looking whole.
     ctrlc::set_handler(on_interrupt).ok();
+    let _inputs = Inputs::of_process();
     match dispatch(command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {

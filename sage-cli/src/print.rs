@@ -14,8 +14,12 @@ pub(crate) fn text(text: &str) -> Result<(), Failure> {
     }
 }
 
+/// `value` as the text of a JSON file.
+pub(crate) fn to_json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("plain data") + "\n"
+}
+
 /// Prints `value` as JSON.
 pub(crate) fn json(value: &impl serde::Serialize) -> Result<(), Failure> {
-    let json = serde_json::to_string_pretty(value).map_err(|e| Failure::Failed(e.to_string()))?;
-    text(&(json + "\n"))
+    text(&to_json(value))
 }

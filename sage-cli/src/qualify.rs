@@ -1,12 +1,16 @@
 //! `sage qualify`.
 
 use crate::print;
-use sage_core::atomic_file::{self, AtomicFile};
-use sage_lab::{Failure, RunArgs, Scenario};
+use sage_core::Invalid;
+use sage_core::atomic_file::{Product, Staging};
+use sage_lab::{Failure, RunArgs, Setup};
 use sage_qualify::{Campaign, Verdict};
 use sage_traffic::parse_count;
 use serde::Serialize;
 use std::fmt::Display;
+use std::path::Path;
+
+const EXPOSURE: &str = "exposure.csv";
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Study {
@@ -19,11 +23,11 @@ enum Study {
 }
 
 impl Study {
-    fn file(self) -> &'static str {
+    fn begin(self, folder: &Path) -> Result<Staging, Invalid> {
         match self {
-            Study::Decoder => "qualification.json",
-            Study::Allocation => "allocation.json",
-            Study::Promotion => "promotion.json",
+            Study::Decoder => Staging::begin(Product::Qualification, folder, &[EXPOSURE]),
+            Study::Allocation => Staging::begin(Product::Allocation, folder, &[]),
+            Study::Promotion => Staging::begin(Product::Promotion, folder, &[]),
         }
     }
 }
@@ -66,33 +70,29 @@ impl Args {
     }
 }
 
-fn deliver<T>(scenario: &Scenario, study: Study, result: &T) -> Result<(), Failure>
+fn deliver<T>(staging: Option<Staging>, json: bool, result: &T) -> Result<(), Failure>
 where
     T: Serialize + Display,
 {
-    if let Some(folder) = &scenario.out {
-        let json = serde_json::to_string_pretty(result).expect("plain data") + "\n";
-        atomic_file::write(&folder.join(study.file()), json.as_bytes())?;
-    }
-    if scenario.json { print::json(result) } else { print::text(&result.to_string()) }
+    staging.map(|staging| staging.finish(print::to_json(result))).transpose()?;
+    if json { print::json(result) } else { print::text(&result.to_string()) }
 }
 
 pub(crate) fn main(args: &Args) -> Result<(), Failure> {
-    let (campaign, study) = (args.campaign()?, args.study);
-    let scenario = &campaign.scenario;
-    if let Some(folder) = &scenario.out {
-        // A folder that cannot be written is refused before the work, not after it.
-        AtomicFile::create(&folder.join(study.file()))?;
-    }
-    match study {
-        Study::Allocation => deliver(scenario, study, &sage_qualify::allocation(&campaign)?),
-        Study::Promotion => deliver(scenario, study, &sage_qualify::promotion(&campaign)?),
+    let campaign = args.campaign()?;
+    let (scenario, json) = (&campaign.scenario, campaign.scenario.json);
+    // The inputs are opened first, so that the folder is checked against them.
+    Setup::new(scenario)?;
+    let staging = scenario.out.as_deref().map(|out| args.study.begin(out)).transpose()?;
+    match args.study {
+        Study::Allocation => deliver(staging, json, &sage_qualify::allocation(&campaign)?),
+        Study::Promotion => deliver(staging, json, &sage_qualify::promotion(&campaign)?),
         Study::Decoder => {
             let qualification = sage_qualify::qualify(&campaign)?;
-            if let Some(folder) = &scenario.out {
-                qualification.write_exposure(&folder.join("exposure.csv"))?;
+            if let Some(staging) = &staging {
+                qualification.write_exposure(&staging.stage().join(EXPOSURE))?;
             }
-            deliver(scenario, study, &qualification)?;
+            deliver(staging, json, &qualification)?;
             match qualification.verdict {
                 Verdict::OverBudget => Err(Failure::Failed(
                     "silent errors exceed the budget; use a longer CRC or shorter segments".into(),

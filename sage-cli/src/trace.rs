@@ -94,12 +94,6 @@ pub(crate) fn main(command: Command) -> Result<(), Failure> {
         }
     };
     let out = output.and_then(|output| output.file.or(output.out));
-    let real = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
-    if let Some(same) = real(&out).filter(|out| Some(out) == real(&spec.trace).as_ref()) {
-        let problem =
-            "is the trace being read, and converting keeps only its packets; name another file";
-        return Err(Invalid::new(same.display(), problem).into());
-    }
     let mut traffic =
         sage_traffic::open(&Spec { mesh: common.mesh, packets: common.packets, ..spec })?;
     let mut tally = Tally::new(&traffic);

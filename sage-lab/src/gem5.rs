@@ -1,20 +1,25 @@
 //! `--engine gem5`: the same scenario, run by the user's own gem5 binary.
 
 use crate::identity::{MARK, sources};
-use crate::output::{MANIFEST, read_json};
-use crate::run::check_output;
-use crate::{Failure, Manifest, Outcome, Progress, Scenario, Setup};
-use sage_core::{Invalid, atomic_file};
+use crate::output::{self, MANIFEST, read_json};
+use crate::{Failure, Manifest, Outcome, Progress, Scenario, Setup, is_interrupted};
+use sage_core::Invalid;
+use sage_core::atomic_file::{self, Inputs, Staging};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::Duration;
 
+/// What gem5 always writes for itself, within a run's folder.
+const OWN_FILES: [&str; 4] =
+    ["m5out/stats.txt", "m5out/config.ini", "m5out/config.json", "m5out/citations.bib"];
 const VARIABLE: &str = "SAGE_GEM5";
 const SCRIPT: &str = include_str!("../../configs/sage_garnet.py");
 
 /// The hash of the SAGE sources in the binary at `path`, if it has any.
 fn sources_in(path: &Path) -> io::Result<Option<String>> {
-    let (mut file, mut block, length) = (std::fs::File::open(path)?, Vec::new(), sources().len());
+    let (mut file, mut block, length) =
+        (atomic_file::open_input(path)?, Vec::new(), sources().len());
     while (&mut file).take(1 << 20).read_to_end(&mut block)? > 0 {
         for start in memchr::memmem::find_iter(&block, MARK).map(|start| start + MARK.len()) {
             let hash = block.get(start..start + length);
@@ -49,25 +54,31 @@ fn binary() -> Result<PathBuf, Invalid> {
     }
 }
 
-/// The gates that the run in `folder` failed, unless its manifest is older than `start`.
-fn failed_gates(folder: &Path, start: &Path) -> Option<String> {
-    let (manifest, written) =
-        (folder.join(MANIFEST), |path: &Path| path.metadata().ok()?.modified().ok());
-    let fresh = written(&manifest)? >= written(start)?;
-    read_json::<Manifest>(&manifest).ok().filter(|_| fresh)?.failures()
+/// Runs gem5 to its end. A signal may have been sent to this process alone, so gem5 is ended from here.
+fn supervise(command: &mut Command) -> io::Result<ExitStatus> {
+    let mut child = command.spawn()?;
+    loop {
+        match child.try_wait()? {
+            Some(status) => return Ok(status),
+            None if is_interrupted() => return child.kill().and_then(|()| child.wait()),
+            None => std::thread::sleep(Duration::from_millis(20)),
+        }
+    }
 }
 
 pub(crate) fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome, Failure> {
+    let _inputs = Inputs::of_call();
     // Bad input is refused here, so that its message comes once and without gem5's start-up.
     let mut scenario = Setup::new(scenario)?.scenario;
     let binary = binary()?;
-    check_output(&scenario)?;
+    let staging = output::begin(&scenario, &OWN_FILES)?;
     let scratch = tempfile::tempdir()
         .map_err(|error| atomic_file::cannot_write(&std::env::temp_dir(), &error))?;
     let [script, json, log] =
         ["sage_garnet.py", "scenario.json", "log"].map(|name| scratch.path().join(name));
     scenario.packets_csv &= scenario.out.is_some();
-    let folder = scenario.out.get_or_insert_with(|| scratch.path().join("out")).clone();
+    let folder = staging.as_ref().map_or_else(|| scratch.path().join("out"), Staging::stage);
+    scenario.out = Some(folder.clone());
     atomic_file::write(&script, SCRIPT.as_bytes())?;
     let text = serde_json::to_vec(&scenario).map_err(|error| Invalid::new("scenario", error))?;
     atomic_file::write(&json, &text)?;
@@ -86,7 +97,7 @@ pub(crate) fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome
         );
     }
     log::info!("running {command:?}");
-    let status = command.status().map_err(|error| {
+    let status = supervise(&mut command).map_err(|error| {
         Invalid::new(
             VARIABLE,
             format!("{} cannot be run ({error}); name a gem5.opt", binary.display()),
@@ -95,9 +106,20 @@ pub(crate) fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome
     let said = std::fs::read_to_string(&log).unwrap_or_default();
     let ending = format!("gem5 ended with {status}\n{said}").trim_end().to_owned();
     match status.code() {
-        Some(0) => Ok(Outcome::read(&folder)?),
+        _ if is_interrupted() => Err(Failure::Interrupted),
+        Some(0) => {
+            let outcome = Outcome::read(&folder)?;
+            staging.map(Staging::commit).transpose()?;
+            Ok(outcome)
+        }
         Some(2) => Err(Invalid::new(VARIABLE, ending).into()),
         Some(130) => Err(Failure::Interrupted),
-        _ => Err(Failure::Failed(failed_gates(&folder, &json).unwrap_or(ending))),
+        _ => {
+            let manifest = read_json::<Manifest>(&folder.join(MANIFEST)).ok();
+            Err(match manifest.as_ref().and_then(|it| Some((it, it.failures()?))) {
+                Some((manifest, gates)) => output::fail(staging, manifest, gates),
+                None => Failure::Failed(ending),
+            })
+        }
     }
 }

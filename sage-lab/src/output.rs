@@ -1,5 +1,5 @@
-//! A run's folder. The manifest is written last and names the other files, so a folder without one
-//! holds no result.
+//! A run's folder. Its files are staged, and then replace those of the earlier run together. The
+//! manifest names the others, so a folder without one holds no result.
 
 mod packets;
 mod table;
@@ -9,8 +9,9 @@ pub(crate) use packets::PacketsCsv;
 use crate::identity::{sealed, sha256, sha256_file};
 use crate::manifest::MANIFEST_FORMAT;
 use crate::payload::{DELIVERED, Delivery, REPORT, Report};
-use crate::{Detail, Manifest, Summary};
-use sage_core::{Invalid, atomic_file};
+use crate::{Detail, Failure, Manifest, Scenario, Summary};
+use sage_core::Invalid;
+use sage_core::atomic_file::{self, Product, Staging};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::path::Path;
@@ -44,67 +45,63 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Invalid> 
     serde_json::from_reader(std::io::BufReader::new(file)).map_err(|error| unreadable(&error))
 }
 
-/// Withdraws the run that `folder` holds, manifest first, so that its files are never taken for the
-/// next one's. Files that its manifest does not name are the user's, and stay.
-fn withdraw(folder: &Path) -> Result<(), Invalid> {
-    let Ok(old) = read_json::<serde_json::Value>(&folder.join(MANIFEST)) else { return Ok(()) };
-    let named = [SUMMARY, DETAIL, PACKETS, DELIVERED, REPORT]
-        .into_iter()
-        .filter(|name| old["files"][name].is_string());
-    for path in [MANIFEST].into_iter().chain(named).map(|name| folder.join(name)) {
-        match std::fs::remove_file(&path) {
-            Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-                return Err(atomic_file::cannot_write(&path, &error));
-            }
-            _ => {}
+/// Makes ready for the files of `scenario`, whose inputs have been opened, if it has a folder. One
+/// that cannot take them is refused here, before any work is done. `others` are further files to come.
+pub(crate) fn begin(scenario: &Scenario, others: &[&str]) -> Result<Option<Staging>, Invalid> {
+    let Some(folder) = &scenario.out else {
+        if scenario.packets_csv {
+            log::warn!("packets.csv is written only with --out DIR");
         }
-    }
-    Ok(())
+        return Ok(None);
+    };
+    let mut names = [&[SUMMARY, DETAIL], others].concat();
+    names.extend(scenario.packets_csv.then_some(PACKETS));
+    names.extend(scenario.payload.iter().flat_map(|_| [DELIVERED, REPORT]));
+    Staging::begin(Product::Run, folder, &names).map(Some)
 }
 
-/// Refuses, before any work is done, a folder that cannot take the results.
-pub(crate) fn check_writable(folder: &Path) -> Result<(), Invalid> {
-    atomic_file::AtomicFile::create(&folder.join(MANIFEST)).map(drop)
-}
-
-/// Leaves only the manifest of a run that failed its gates.
-pub(crate) fn write_failed(folder: &Path, manifest: &Manifest) -> Result<(), Invalid> {
-    withdraw(folder)?;
-    atomic_file::write(&folder.join(MANIFEST), sealed(manifest).as_bytes())
+/// The failure of a run whose gates failed as `message` says. Its `manifest` is all that it leaves,
+/// and only in a folder that holds no finished run.
+pub(crate) fn fail(staging: Option<Staging>, manifest: &Manifest, message: String) -> Failure {
+    let Some(staging) = staging else { return Failure::Failed(message) };
+    let folder = staging.folder().to_owned();
+    let remark = if folder.join(SUMMARY).exists() && Product::Run.is_in(&folder) {
+        Some(format!("{} still holds its earlier run", folder.display()))
+    } else {
+        staging.finish(sealed(manifest)).err().map(|error| error.to_string())
+    };
+    Failure::Failed(remark.into_iter().fold(message, |all, line| format!("{all}\n{line}")))
 }
 
 impl Outcome {
     pub(crate) fn write(
         &mut self,
-        folder: &Path,
+        staging: Staging,
         packets: Option<PacketsCsv>,
         delivery: Option<(&Delivery, Report)>,
     ) -> Result<(), Invalid> {
-        let packets = packets.map(PacketsCsv::finish).transpose()?;
-        let tensors = delivery.as_ref().map(|(delivery, _)| delivery.stage(folder)).transpose()?;
-        withdraw(folder)?;
-        if let Some(file) = tensors {
-            file.commit()?;
-            let path = folder.join(DELIVERED);
+        if let Some((delivery, _)) = &delivery {
+            let path = staging.stage().join(DELIVERED);
+            delivery.write(&path)?;
             let hash =
                 sha256_file(&path).map_err(|error| atomic_file::cannot_write(&path, &error))?;
             self.manifest.files.insert(DELIVERED.to_owned(), hash);
         }
-        if let Some((file, hash)) = packets {
-            file.commit()?;
-            self.manifest.files.insert(PACKETS.to_owned(), hash);
+        if let Some(packets) = packets {
+            self.manifest.files.insert(PACKETS.to_owned(), packets.finish()?);
         }
         let detail = serde_json::to_string(&self.detail).expect("plain data") + "\n";
         let report = delivery.map(|(_, report)| (REPORT, pretty(&report)));
         for (name, text) in report.into_iter().chain([(DETAIL, detail), (SUMMARY, self.json())]) {
-            atomic_file::write(&folder.join(name), text.as_bytes())?;
+            staging.write(name, &text)?;
             self.manifest.files.insert(name.to_owned(), sha256(text.as_bytes()));
         }
-        atomic_file::write(&folder.join(MANIFEST), sealed(&self.manifest).as_bytes())
+        staging.finish(sealed(&self.manifest))
     }
 
     /// Reads the run in `folder`, without checking its hashes.
     pub fn read(folder: &Path) -> Result<Self, Invalid> {
+        atomic_file::settle(folder)?;
         let path = folder.join(MANIFEST);
         let format = read_json::<serde_json::Value>(&path)?["format"].clone();
         if format != MANIFEST_FORMAT {

@@ -3,14 +3,13 @@
 use crate::identity::SetDigest;
 use crate::progress::{Meter, is_interrupted};
 use crate::{Failure, Progress, Scenario, Setup};
+use sage_core::atomic_file::{Inputs, Product};
 use sage_core::header::HeaderBits;
 use sage_core::plan::{PLAN_FORMAT, PlanHeader, PlanWriter, Planner};
 use sage_core::{Invalid, PacketId};
 use serde::Serialize;
 use std::path::PathBuf;
 
-/// The name of the plan when it is written into a folder.
-const FILE_NAME: &str = "plan.sageplan";
 const BATCH: u64 = 4096;
 
 /// What a plan comes to.
@@ -39,12 +38,16 @@ pub fn write_plan(scenario: &Scenario, progress: Progress) -> Result<PlanSummary
         let message = "this command makes a plan; name the file to write with --out";
         return Err(scenario.locate(Invalid::new("plan", message)).into());
     }
+    let _inputs = Inputs::of_call();
     let Setup { model, traffic, window, .. } = Setup::new(scenario)?;
     model.require_offline("`sage plan`").map_err(|error| scenario.locate(error))?;
-    let file = scenario.out.clone().map(|out| {
-        let is_folder = out.is_dir() || out.to_string_lossy().ends_with(std::path::is_separator);
-        if is_folder { out.join(FILE_NAME) } else { out }
-    });
+    let file = match &scenario.out {
+        Some(out) if out.is_dir() || out.to_string_lossy().ends_with(std::path::is_separator) => {
+            Product::Plan.check(out, &[])?;
+            Some(out.join(Product::Plan.record()))
+        }
+        out => out.clone(),
+    };
     let header = PlanHeader { mesh: model.mesh(), policy: model.policy, originals: window.total };
     let mut writer = file.as_deref().map(|path| PlanWriter::create(path, &header)).transpose()?;
     let (mut planner, mut digest, mut segments) = (Planner::new(&model), SetDigest::default(), 0);

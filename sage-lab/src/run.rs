@@ -13,6 +13,7 @@ use crate::{
     Window,
 };
 use sage_core::agents::Original;
+use sage_core::atomic_file::{Inputs, Staging};
 use sage_core::audit::Ending;
 use sage_core::{Invalid, Model};
 use sage_mesh::Sink;
@@ -44,6 +45,7 @@ pub struct Run {
     pub(crate) probes: Vec<Probe>,
     shipment: Option<Shipment>,
     notes: Vec<String>,
+    staging: Option<Staging>,
 }
 
 /// Carries out `job` on the built-in engine.
@@ -63,30 +65,19 @@ pub fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome, Failu
     }
 }
 
-/// Refuses output keys that cannot be obeyed.
-pub(crate) fn check_output(scenario: &Scenario) -> Result<(), Invalid> {
-    match &scenario.out {
-        Some(folder) => output::check_writable(folder),
-        None if scenario.packets_csv => {
-            log::warn!("packets.csv is written only with --out DIR");
-            Ok(())
-        }
-        None => Ok(()),
-    }
-}
-
 impl Run {
     /// Checks `scenario` and gives its jobs: first the run itself, then the gates' small probes.
     pub fn start(scenario: &Scenario, progress: Progress) -> Result<(Run, Vec<Job>), Invalid> {
+        let _inputs = Inputs::of_call();
         let setup = Setup::new(scenario)?;
         let threads = setup.threads();
         let Setup { scenario, model, traffic, plans, window, shipment, notes, .. } = setup;
-        check_output(&scenario)?;
+        let staging = output::begin(&scenario, &[])?;
         log::info!("{} on {}: {}", model.policy, model.mesh(), traffic.provenance().description);
         log::debug!("{scenario:?}");
-        let folder = scenario.out.as_deref().filter(|_| scenario.packets_csv);
+        let folder = staging.as_ref().filter(|_| scenario.packets_csv).map(Staging::stage);
         let timed = scenario.engine != Engine::Wrapper;
-        let csv = folder.map(|folder| PacketsCsv::create(folder, timed)).transpose()?;
+        let csv = folder.map(|folder| PacketsCsv::create(&folder, timed)).transpose()?;
         let meter = Meter::new(progress, window.total);
         let sent = shipment.as_ref().zip(model.payload.clone());
         let delivery = sent.map(|(shipment, sent)| Delivery::new(shipment, sent));
@@ -114,6 +105,7 @@ impl Run {
                 probes,
                 shipment,
                 notes,
+                staging,
             },
             jobs,
         ))
@@ -167,10 +159,11 @@ impl Run {
             collector,
             shipment,
             notes,
+            staging,
             ..
         } = self;
         let offered = offered.get().expect("the traffic has been dropped");
-        let folder = scenario.out.take();
+        scenario.out = None;
         (scenario.threads, scenario.json, scenario.packets_csv) = (None, false, false);
         let manifest = Manifest {
             format: MANIFEST_FORMAT,
@@ -184,16 +177,16 @@ impl Run {
             files: Default::default(),
         };
         if let Some(message) = manifest.failures() {
-            folder.map(|folder| output::write_failed(&folder, &manifest)).transpose()?;
-            return Err(Failure::Failed(message));
+            return Err(output::fail(staging, &manifest, message));
         }
         let (mut summary, detail) = figures(notes);
         let delivery = collector.delivery.as_ref().map(lock);
         let delivery = delivery.as_deref().map(|delivery| (delivery, delivery.report()));
         summary.payload = delivery.as_ref().map(|(_, report)| report.total.clone());
         let mut outcome = Outcome { summary, detail, manifest };
-        if let Some(folder) = folder {
-            outcome.write(&folder, csv, delivery)?;
+        if let Some(staging) = staging {
+            let folder = staging.folder().to_owned();
+            outcome.write(staging, csv, delivery)?;
             log::info!("wrote {}", folder.display());
         }
         Ok(outcome)

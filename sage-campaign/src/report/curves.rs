@@ -8,8 +8,8 @@ const RATE: &str = "packets/router/cycle";
 /// The ratio of its ends from which an axis of BERs is logarithmic.
 const LOG_FROM: f64 = 5.0;
 
-/// Each policy's limit with its bracket, and the drop rate there, by the name of their file.
-pub(crate) fn curves(found: &Saturation) -> [(&'static str, String); 2] {
+/// Each policy's limit with its bracket, and the drop rate there.
+pub(crate) fn curves(found: &Saturation) -> [String; 2] {
     let policies = || found.limits.chunk_by(|a, b| a.policy == b.policy).enumerate();
     // A BER of 0 would make the axis linear, and crowd the others into one corner.
     let hides_zero = policies().any(|(_, limits)| limits.len() > 2);
@@ -33,7 +33,7 @@ pub(crate) fn curves(found: &Saturation) -> [(&'static str, String); 2] {
         Quantity::Ber => ((&*offered, f64::INFINITY), ("highest stable base BER", LOG_FROM)),
     };
     [
-        ("saturation.svg", chart(&brackets, x, y, true)),
-        ("drops.svg", chart(&drops, x, ("drop rate at that limit", f64::INFINITY), true)),
+        chart(&brackets, x, y, true),
+        chart(&drops, x, ("drop rate at that limit", f64::INFINITY), true),
     ]
 }

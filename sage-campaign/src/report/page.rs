@@ -2,9 +2,7 @@
 
 use crate::text::Table;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-
-/// What a figure's file starts with.
-pub(super) const MARK: &str = "<!-- Drawn by sage report -->\n";
+use sage_core::atomic_file::FIGURE_MARK;
 
 /// The figures placed so far, by the name of their file.
 #[derive(Default)]
@@ -24,7 +22,7 @@ impl Figures {
     }
 
     pub(super) fn files(&self) -> impl Iterator<Item = (String, String)> {
-        self.0.iter().map(|(name, svg)| (format!("{name}.svg"), format!("{MARK}{svg}")))
+        self.0.iter().map(|(name, svg)| (format!("{name}.svg"), format!("{FIGURE_MARK}{svg}")))
     }
 }
 

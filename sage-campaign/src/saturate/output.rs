@@ -2,8 +2,11 @@
 
 use super::{Limit, Quantity, Saturation};
 use crate::text::{Table, number};
-use sage_core::{Invalid, atomic_file};
-use std::path::Path;
+use sage_core::Invalid;
+use sage_core::atomic_file::Staging;
+
+/// The files of the curves.
+pub(super) const CURVES: [&str; 2] = ["saturation.svg", "drops.svg"];
 
 impl Saturation {
     /// The value that was held in the search for `limit`; a trace has no rate.
@@ -52,11 +55,9 @@ impl Saturation {
         text
     }
 
-    pub(super) fn write(&self, folder: &Path) -> Result<(), Invalid> {
-        let json = serde_json::to_string_pretty(self).expect("plain data") + "\n";
-        let files = crate::report::curves(self).into_iter().chain([("saturation.json", json)]);
-        files
-            .into_iter()
-            .try_for_each(|(name, text)| atomic_file::write(&folder.join(name), text.as_bytes()))
+    pub(super) fn write(&self, staging: Staging) -> Result<(), Invalid> {
+        let mut curves = CURVES.into_iter().zip(crate::report::curves(self));
+        curves.try_for_each(|(name, svg)| staging.write(name, svg))?;
+        staging.finish(serde_json::to_string_pretty(self).expect("plain data") + "\n")
     }
 }

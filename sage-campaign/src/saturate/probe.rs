@@ -3,7 +3,7 @@
 use super::{Quantity, Search};
 use crate::{Results, campaign, folder, text};
 use sage_core::console::say;
-use sage_core::{Invalid, Policy};
+use sage_core::{Invalid, Policy, atomic_file};
 use sage_lab::{Failure, Outcome, Progress, Scenario, Setup, Stability, Summary};
 use serde::Serialize;
 
@@ -158,6 +158,7 @@ fn summary(mut scenario: Scenario) -> Result<(Summary, &'static str), Failure> {
                 if kept.is_of_this_build() { " (kept)" } else { " (kept, of another build)" };
             return Ok((Outcome::read(&run)?.summary, remark));
         }
+        atomic_file::discard_run(&run)?;
         (scenario.out, scenario.threads) = (Some(run), threads);
     }
     Ok((sage_lab::execute(&scenario, Progress::Shown)?.summary, ""))

@@ -1,5 +1,8 @@
 //! What a run prints and writes.
 
+#[cfg(unix)]
+mod files;
+
 use crate::desk::{Desk, needs, project};
 use sage_lab::identity::sha256;
 use std::process::Stdio;

@@ -39,13 +39,17 @@ pub(crate) fn figure(summary: &Value, key: &str) -> f64 {
     summary[key].as_f64().unwrap()
 }
 
+/// Says so past the harness, which would hide what a passing test prints.
+pub(crate) fn skip(test: &str, reason: &str) {
+    let notice = format!("SKIPPED {test}: {reason}\n");
+    std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+}
+
 /// The path that `variable` names. If there is none, says that `test` was skipped.
 pub(crate) fn needs(variable: &str, test: &str) -> Option<PathBuf> {
     let path = std::env::var_os(variable).filter(|path| !path.is_empty());
     if path.is_none() {
-        // Straight to stderr, which the test harness does not capture.
-        let notice = format!("SKIPPED {test}: {variable} is not set\n");
-        std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+        skip(test, &format!("{variable} is not set"));
     }
     path.map(|path| project("").join(path))
 }
@@ -85,6 +89,14 @@ impl Desk {
     pub(crate) fn command(&self, args: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sage"));
         command.args(args.split_whitespace()).current_dir(&self.0).env_remove("RUST_LOG");
+        command
+    }
+
+    /// A shell that runs `script`, in which `$0` is `sage`.
+    pub(crate) fn shell(&self, script: &str) -> Command {
+        let mut command = Command::new("bash");
+        command.args(["-c", script, env!("CARGO_BIN_EXE_sage")]);
+        command.current_dir(&self.0).env_remove("RUST_LOG");
         command
     }
 

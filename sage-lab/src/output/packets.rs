@@ -112,14 +112,14 @@ impl PacketsCsv {
         self.file.write_all(&text)
     }
 
-    /// The whole file, yet to be committed, and its SHA-256.
-    pub(crate) fn finish(mut self) -> Result<(AtomicFile, String), Invalid> {
+    /// Completes the file, and gives its SHA-256.
+    pub(crate) fn finish(mut self) -> Result<String, Invalid> {
         while self.error.is_none() && !self.chapters.is_empty() {
             self.error = self.write_first().err();
         }
         match self.error {
             Some(error) => Err(cannot_write(self.file.path(), &error)),
-            None => Ok((self.file, format!("{:x}", self.hasher.finalize()))),
+            None => self.file.commit().map(|()| format!("{:x}", self.hasher.finalize())),
         }
     }
 }
@@ -140,8 +140,7 @@ mod tests {
             let transaction = Transaction::new(&model, PacketId(id), packet, Plan::END_TO_END);
             csv.add(&model, &[Record { transaction, injected: Cycle(id), terminated: Cycle(id) }]);
         }
-        let (file, hash) = csv.finish().unwrap();
-        file.commit().unwrap();
+        let hash = csv.finish().unwrap();
         let rows = (0..total).map(|id| format!("{id},1,1,{id},{id},{id},accepted,0,1.0\n"));
         let expected = HEADER.to_owned() + &rows.collect::<String>();
         assert!(std::fs::read_to_string(folder.path().join("packets.csv")).unwrap() == expected);

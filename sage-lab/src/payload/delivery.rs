@@ -96,12 +96,12 @@ impl Delivery {
         Report { format: REPORT_FORMAT, total: total.close(all_incidents), tensors }
     }
 
-    /// Writes the delivered tensors, with 0 for what was lost. The file is yet to be committed.
-    pub(crate) fn stage(&self, folder: &Path) -> Result<Bf16Writer, Invalid> {
-        let mut file = Bf16Writer::create(&folder.join(DELIVERED), &self.tensors, None)?;
+    /// Writes the delivered tensors, with 0 for what was lost.
+    pub(crate) fn write(&self, path: &Path) -> Result<(), Invalid> {
+        let mut file = Bf16Writer::create(path, &self.tensors, None)?;
         for (sent, delivered) in (0..self.tensors.len()).flat_map(|index| self.pairs(index)) {
             file.write(delivered.unwrap_or(&Values::default()[..sent.len()]))?;
         }
-        Ok(file)
+        file.commit()
     }
 }

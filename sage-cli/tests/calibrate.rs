@@ -244,3 +244,16 @@ fn bad_input_is_named_with_its_remedy() {
         assert!(said.contains(words), "{args}: {said}");
     }
 }
+
+#[test]
+fn a_models_folder_and_its_index_give_the_envelope_of_its_shards() {
+    let desk = desk_with(&[1.0, -2.0, 0.5].map(pattern));
+    desk.write(
+        "t.safetensors.index.json",
+        json!({"weight_map": {"w": "t.safetensors"}}).to_string(),
+    );
+    let alone = desk.json("calibrate envelope t.safetensors");
+    for model in [".", "t.safetensors.index.json"] {
+        assert_eq!(desk.json(&format!("calibrate envelope {model}"))["tensors"], alone["tensors"]);
+    }
+}

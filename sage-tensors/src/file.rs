@@ -1,45 +1,58 @@
-//! An open file of tensors.
+//! The tensors of a file, or of all the shards of a model.
 
+use crate::shard::Shard;
 use crate::tensor::{Contents, Dtype, Skipped, Tensor};
-use crate::{npy, safe};
+use crate::{index, npy};
 use half::bf16;
 use sage_core::Invalid;
-use sage_core::atomic_file::open_input;
-use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 /// The values in each chunk but a tensor's last. It is a whole number of flits.
 pub const CHUNK: usize = 1 << 16;
 /// A column-major array is reordered in memory, so its bytes are limited.
 const LARGEST_REORDERED: u64 = 1 << 30;
 
-/// A `.safetensors` or `.npy` file. Only its header is held in memory.
+/// A `.safetensors` or `.npy` file, or a model in several. Only the headers are held in memory.
 #[derive(Debug)]
 pub struct TensorFile {
     path: PathBuf,
-    file: Mutex<File>,
+    shards: Vec<Shard>,
     contents: Contents,
 }
 
 impl TensorFile {
-    /// Opens `path`, whose format is told from its contents. It must hold a tensor that can be read.
+    /// Opens `path`, whose format is told from its contents. A safetensors index or a model's
+    /// folder stands for all its shards. There must be a tensor that can be read.
     pub fn open(path: &Path) -> Result<Self, Invalid> {
         let refuse = |message: String| Invalid::new(path.display(), message);
-        let unopened = |error| refuse(format!("cannot be opened ({error}); check the path"));
-        // Asked before opening, which would wait for ever on a pipe with no writer.
-        let stored = std::fs::metadata(path).map_err(unopened)?;
-        if !stored.is_file() {
-            return Err(refuse("is not a file; name one .safetensors or .npy file".to_owned()));
+        let (mut shards, mut contents) = (Vec::<Shard>::new(), Contents::default());
+        let mut homes = HashMap::new();
+        for (file, promised) in index::shards(path)? {
+            let ((opened, part), shard) = (Shard::open(&file)?, shards.len());
+            shards.push(opened);
+            let floats = part.tensors.iter().map(|tensor| &tensor.name);
+            for name in floats.chain(part.skipped.iter().map(|tensor| &tensor.name)) {
+                if let Some(other) = homes.insert(name.clone(), shard) {
+                    return Err(refuse(format!(
+                        "has the tensor {name:?} in both {:?} and {file:?}; name one of the files",
+                        shards[other].path
+                    )));
+                }
+            }
+            if let Some(name) = promised.iter().find(|&name| homes.get(name) != Some(&shard)) {
+                return Err(refuse(format!(
+                    "its index puts {name:?} in {file:?}, which lacks it; download the model again"
+                )));
+            }
+            contents
+                .tensors
+                .extend(part.tensors.into_iter().map(|tensor| Tensor { shard, ..tensor }));
+            contents.skipped.extend(part.skipped);
+            contents.metadata.extend(part.metadata);
         }
-        let file = open_input(path).map_err(unopened)?;
-        let contents = contents(path, &file)?;
-        if let Some(length) = contents.length.filter(|&length| length != stored.len()) {
-            let problem = format!("it has {} bytes, and its header says {length}", stored.len());
-            return Err(damaged(path, problem));
-        }
+        contents.tensors.sort_by(|a, b| a.name.cmp(&b.name));
+        contents.skipped.sort_by(|a, b| a.name.cmp(&b.name));
         if contents.tensors.is_empty() {
             let first = contents.skipped.first();
             let example = first.map(|tensor| format!(" ({:?} is {})", tensor.name, tensor.dtype));
@@ -48,12 +61,17 @@ impl TensorFile {
                 example.unwrap_or_default()
             )));
         }
-        Ok(Self { path: path.to_owned(), file: Mutex::new(file), contents })
+        Ok(Self { path: path.to_owned(), shards, contents })
     }
 
     /// Where it is.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// The files that hold its tensors, in order of name.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.shards.iter().map(|shard| shard.path.as_path())
     }
 
     /// Its floating-point tensors, in order of name.
@@ -112,6 +130,9 @@ impl TensorFile {
         tensor: &Tensor,
         mut each: impl FnMut(&[u8]) -> Result<(), Invalid>,
     ) -> Result<(), Invalid> {
+        let foreign =
+            || Invalid::new(self.path.display(), format!("has no tensor {:?}", tensor.name));
+        let shard = self.shards.get(tensor.shard).ok_or_else(foreign)?;
         let width = tensor.dtype.bytes();
         let length = tensor.values() * width as u64;
         let mut whole = Vec::new();
@@ -122,7 +143,7 @@ impl TensorFile {
                 return Err(Invalid::new(self.path.display(), message));
             }
             whole.resize(length as usize, 0);
-            self.fill(tensor.start, &mut whole)?;
+            shard.fill(tensor.start, &mut whole)?;
         }
         let mut places = npy::column_major_places(&tensor.shape);
         let mut chunk = Vec::new();
@@ -133,7 +154,7 @@ impl TensorFile {
                     value.copy_from_slice(&whole[place * width..][..width]);
                 }
             } else {
-                self.fill(tensor.start + done, &mut chunk)?;
+                shard.fill(tensor.start + done, &mut chunk)?;
             }
             if tensor.big_endian {
                 chunk.chunks_exact_mut(width).for_each(<[u8]>::reverse);
@@ -142,39 +163,4 @@ impl TensorFile {
         }
         Ok(())
     }
-
-    fn fill(&self, start: u64, bytes: &mut [u8]) -> Result<(), Invalid> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        let read = file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(bytes));
-        read.map_err(|error| damaged(&self.path, error))
-    }
-}
-
-fn contents(path: &Path, mut file: &File) -> Result<Contents, Invalid> {
-    let failed = |error: io::Error| damaged(path, error);
-    let mut head = Vec::new();
-    file.take(16).read_to_end(&mut head).map_err(failed)?;
-    let refuse = |message| Err(Invalid::new(path.display(), message));
-    let contents = match head.split_first_chunk::<8>() {
-        Some(([0x93, b'N', b'U', b'M', b'P', b'Y', ..], _)) => {
-            file.rewind().map_err(failed)?;
-            npy::contents(file, path.file_stem().unwrap_or_default().to_string_lossy().into())
-        }
-        Some((&bytes, [b'{', ..])) => {
-            file.seek(SeekFrom::Start(8)).map_err(failed)?;
-            safe::contents(file, u64::from_le_bytes(bytes))
-        }
-        Some(([b'P', b'K', 3, 4, ..] | [0x80, 2..=5, ..], _)) => {
-            return refuse("is an .npz archive or a pickled checkpoint; save it as safetensors");
-        }
-        _ if head.starts_with(b"version https://") => {
-            return refuse("is a Git LFS pointer; fetch the file itself with `git lfs pull`");
-        }
-        _ => return refuse("is neither a .safetensors nor an .npy file; save it as one of them"),
-    };
-    contents.map_err(|problem| damaged(path, problem))
-}
-
-fn damaged(path: &Path, problem: impl Display) -> Invalid {
-    Invalid::new(path.display(), format!("cannot be read ({problem}); save or download it again"))
 }

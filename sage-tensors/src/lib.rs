@@ -1,5 +1,5 @@
-//! Real tensors, a chunk at a time: a reader of `.safetensors` and `.npy` files, and a writer of
-//! BF16 safetensors.
+//! Real tensors, a chunk at a time: a reader of `.safetensors` and `.npy` files and of sharded
+//! models, and a writer of BF16 safetensors.
 //!
 //! ```no_run
 //! use sage_tensors::{Bf16Writer, TensorFile};
@@ -14,8 +14,10 @@
 //! ```
 
 mod file;
+mod index;
 mod npy;
 mod safe;
+mod shard;
 mod tensor;
 mod writer;
 

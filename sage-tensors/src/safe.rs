@@ -35,12 +35,11 @@ pub(crate) fn contents(file: impl Read, bytes: u64) -> Result<Contents, String> 
             name,
             shape: info.shape.clone(),
             dtype,
+            shard: 0,
             start: data.saturating_add(info.data_offsets.0 as u64),
             big_endian: false,
             column_major: false,
         });
     }
-    contents.tensors.sort_by(|a, b| a.name.cmp(&b.name));
-    contents.skipped.sort_by(|a, b| a.name.cmp(&b.name));
     Ok(contents)
 }

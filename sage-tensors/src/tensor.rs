@@ -55,7 +55,8 @@ pub struct Tensor {
     pub shape: Vec<usize>,
     /// How it is stored.
     pub dtype: Dtype,
-    /// Where its bytes begin in the file.
+    /// Which of a model's files holds it, and where its bytes begin there.
+    pub(crate) shard: usize,
     pub(crate) start: u64,
     pub(crate) big_endian: bool,
     pub(crate) column_major: bool,

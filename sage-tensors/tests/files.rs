@@ -119,3 +119,63 @@ fn a_wrong_file_is_told_what_it_is() {
         assert!(error.message().contains(words), "{error}");
     }
 }
+
+#[test]
+fn an_old_or_unusual_array_is_not_called_damaged() {
+    let file = TensorFile::open(&saved("python2-header.npy")).unwrap();
+    let bytes = std::fs::read(saved("python2-header.npy")).unwrap();
+    let data = bytes[bytes.len() - 4 * 300..].as_chunks().0.iter().map(|&b| f32::from_le_bytes(b));
+    assert_eq!(file.tensors()[0].shape, [6, 50]);
+    assert_eq!(floats(&file, &file.tensors()[0]).unwrap(), data.collect::<Vec<_>>());
+    let error = TensorFile::open(&saved("float8.npy")).unwrap_err();
+    assert!(error.message().contains("<f1, an 8-bit float); save the values as"), "{error}");
+}
+
+/// Saves F32 tensors of one value each.
+fn shard(path: &Path, tensors: &[(&str, f32)]) {
+    let bytes: Vec<_> = tensors.iter().map(|(name, value)| (*name, value.to_le_bytes())).collect();
+    let view = |bytes| TensorView::new(safetensors::Dtype::F32, vec![1], bytes).unwrap();
+    let views = bytes.iter().map(|(name, bytes)| (*name, view(bytes)));
+    std::fs::write(path, safetensors::serialize(views, None).unwrap()).unwrap();
+}
+
+#[test]
+fn an_index_or_a_folder_stands_for_all_its_shards() {
+    let folder = tempfile::tempdir().unwrap();
+    let [one, two, index] = [
+        "m-00001-of-00002.safetensors",
+        "m-00002-of-00002.safetensors",
+        "m.safetensors.index.json",
+    ];
+    let path = |name| folder.path().join(name);
+    let values = |name| {
+        let file = TensorFile::open(&path(name)).unwrap();
+        file.tensors().iter().flat_map(|t| floats(&file, t).unwrap()).collect::<Vec<_>>()
+    };
+    let refused = |name, words| {
+        let error = TensorFile::open(&path(name)).unwrap_err();
+        assert!(error.message().contains(words), "{error}");
+    };
+    let write_index = |home: &str| {
+        let map = serde_json::json!({"weight_map": {"a": one, "b": home, "c": one}});
+        std::fs::write(path(index), map.to_string()).unwrap();
+    };
+    refused("", "has no .safetensors file");
+    shard(&path(one), &[("a", 1.0), ("c", 3.0)]);
+    refused("", two);
+    shard(&path(two), &[("b", 2.0)]);
+    assert_eq!(values(""), [1.0, 2.0, 3.0]);
+
+    // Some models ship a second copy in one file, which only the index tells from a shard.
+    shard(&path("consolidated.safetensors"), &[("a", 9.0)]);
+    refused("", "\"a\" in both");
+    write_index(two);
+    assert_eq!([values(""), values(index)], [[1.0, 2.0, 3.0]; 2]);
+    assert_eq!(values(two), [2.0]);
+    for (home, words) in [(one, "lacks it"), ("lost", "missing"), ("../m", "own folder")] {
+        write_index(home);
+        refused(index, words);
+    }
+    std::fs::write(path("config.json"), "{\"model_type\": \"gpt2\"}").unwrap();
+    refused("config.json", "name the model's folder");
+}

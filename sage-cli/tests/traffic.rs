@@ -119,7 +119,7 @@ fn the_output_says_what_latency_and_rate_count() {
 }
 
 #[test]
-fn a_file_injects_a_fault_into_one_directed_link_or_one_region() {
+fn a_file_injects_a_fault_into_one_directed_link_one_router_or_one_region() {
     let desk = samples();
     // Only 0 to 15 crosses the first link, only 15 to 0 the second, and nothing the third.
     for (map, dropped) in [
@@ -127,6 +127,8 @@ fn a_file_injects_a_fault_into_one_directed_link_or_one_region() {
         ("from_x,from_y,to_x,to_y,ber\n1,0,2,0,0.5\n2,3,1,3,0.5\n", 2),
         ("src,dst,ber\n6,5,0.5\n", 0),
         ("x,y,ber\n0,1,0.5\n", 2),
+        // Router (3,1) is entered only on the way from 0 to 15; 7 to 7 crosses no link.
+        ("router_x,router_y,ber\n3,1,0.5\n", 1),
     ] {
         desk.write("map.csv", map);
         assert_eq!(
@@ -219,4 +221,19 @@ fn the_manifest_audits_the_cap_of_deit_s() {
         .find(|gate| gate["name"] == "rate-cap")
         .unwrap();
     assert_eq!((&manifest["traffic"]["cap"], &gate["passed"]), (&json!(90), &json!(true)));
+}
+
+#[test]
+fn a_trace_converted_to_csv_keeps_the_length_of_its_routes() {
+    let desk = samples();
+    desk.json("trace convert tt-tall.json --out t.csv");
+    assert_eq!(desk.json("trace info t.csv")["mean_hops"], 8.0);
+}
+
+#[test]
+fn a_guess_and_a_starved_source_reach_the_summary() {
+    let desk = samples();
+    let notes =
+        desk.run("--pattern table:table-starved-flows.txt --packets 50")["notes"].to_string();
+    assert!(["4x4 is the smallest", "--mesh", "source 10"].iter().all(|word| notes.contains(word)));
 }

@@ -1,7 +1,7 @@
 //! Learning curves as files.
 
 use crate::input::Input;
-use crate::text::{self, Lines, Schema, Table};
+use crate::text::{Lines, Schema, Table};
 use sage_core::Invalid;
 use std::path::Path;
 
@@ -23,9 +23,7 @@ static SCHEMA: Schema = Schema {
 
 /// Reads the rows of a CSV learning curve, `p,accuracy`. An accuracy is a fraction or a percentage.
 pub fn read_curve(path: &Path) -> Result<Vec<(f64, f64)>, Invalid> {
-    let input = Input::open(path)?;
-    let lines = Lines::new(text::decoded(input.bytes()?, input.name())?, input.name());
-    let mut table = Table::open(lines, &SCHEMA, None)?;
+    let mut table = Table::open(Lines::of(&Input::open(path)?)?, &SCHEMA, None)?;
     let mut points = Vec::new();
     while table.advance()? {
         let (p, accuracy) = (table.real(P)?, table.real(ACCURACY)?);
@@ -41,6 +39,6 @@ pub fn read_curve(path: &Path) -> Result<Vec<(f64, f64)>, Invalid> {
         };
         return Err(table.lines().error(problem));
     }
-    table.log_remarks();
+    table.finish();
     Ok(points)
 }

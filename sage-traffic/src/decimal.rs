@@ -29,6 +29,13 @@ impl Decimal {
         Some(Self::new(self.digits.checked_mul(other.digits)?, self.exponent + other.exponent))
     }
 
+    pub(crate) fn plus(self, other: Decimal) -> Option<Self> {
+        let exponent = self.exponent.min(other.exponent);
+        let scaled =
+            |n: Self| n.digits.checked_mul(10u128.checked_pow(n.exponent.abs_diff(exponent))?);
+        Some(Self::new(scaled(self)?.checked_add(scaled(other)?)?, exponent))
+    }
+
     /// The value, if it is whole and fits.
     pub(crate) fn whole(self) -> Option<u64> {
         let (floor, exact) = self.divided(1)?;

@@ -1,8 +1,8 @@
 //! The figures of a stream of packets, found without simulating it.
 
-use crate::{Provenance, Traffic};
+use crate::traffic::{Provenance, Run, Traffic};
 use sage_core::geometry::{Coord, Mesh, Port, Route};
-use sage_core::{Cycle, Packet, RouterId};
+use sage_core::{Cycle, Invalid, Packet, RouterId};
 use serde::Serialize;
 use std::cmp::Reverse;
 
@@ -54,7 +54,7 @@ pub struct LinkLoad {
     pub per_cycle: f64,
 }
 
-/// Gathers an [`Info`] in constant time a packet.
+/// Gathers an [`Info`] in constant time a packet, or a transfer.
 #[derive(Debug)]
 pub struct Tally {
     info: Info,
@@ -64,6 +64,8 @@ pub struct Tally {
     steps: Vec<[i64; 5]>,
     hops: u64,
     in_this_cycle: u64,
+    /// The last packet and its copies so far, which are counted together.
+    run: Option<Run>,
 }
 
 impl Tally {
@@ -84,34 +86,60 @@ impl Tally {
             steps: vec![[0; 5]; routers],
             hops: 0,
             in_this_cycle: 0,
+            run: None,
         }
     }
 
     /// Counts the next packet.
+    #[inline]
     pub fn add(&mut self, packet: Packet) {
+        match &mut self.run {
+            Some((same, copies)) if *same == packet => *copies += 1,
+            _ => self.start(Some((packet, 1))),
+        }
+    }
+
+    /// Counts the rest of `traffic`, in a time that does not grow with the size of its transfers.
+    /// `proceed` is called before each, and may end the count with an error.
+    pub fn add_all(
+        &mut self,
+        mut traffic: Traffic,
+        mut proceed: impl FnMut() -> Result<(), Invalid>,
+    ) -> Result<(), Invalid> {
+        while let Some(run) = traffic.next_run() {
+            proceed()?;
+            self.start(Some(run?));
+        }
+        Ok(())
+    }
+
+    /// Counts the run that `next` ends.
+    fn start(&mut self, next: Option<Run>) {
+        let Some((packet, copies)) = std::mem::replace(&mut self.run, next) else { return };
         let info = &mut self.info;
         if info.originals == 0 {
             info.first_cycle = packet.cycle;
         }
         self.in_this_cycle =
-            if packet.cycle == info.last_cycle { self.in_this_cycle + 1 } else { 1 };
+            copies + if packet.cycle == info.last_cycle { self.in_this_cycle } else { 0 };
         info.peak_per_cycle = info.peak_per_cycle.max(self.in_this_cycle);
         info.last_cycle = packet.cycle;
-        info.originals += 1;
-        info.self_sends += u64::from(packet.src == packet.dst);
+        info.originals += copies;
+        info.self_sends += copies * u64::from(packet.src == packet.dst);
         let route = Route::xy(self.mesh.coord(packet.src), self.mesh.coord(packet.dst));
-        self.hops += u64::from(route.hops());
+        self.hops += copies * u64::from(route.hops());
         let [src, corner, dst] =
             [packet.src, self.mesh.id(route.corner()), packet.dst].map(|id| id.0 as usize);
         (self.active[src], self.active[dst]) = (true, true);
         for (start, end, leg) in [(src, corner, route.first), (corner, dst, route.second)] {
-            self.steps[start][leg.port as usize] += 1;
-            self.steps[end][leg.port as usize] -= 1;
+            self.steps[start][leg.port as usize] += copies as i64;
+            self.steps[end][leg.port as usize] -= copies as i64;
         }
     }
 
     /// The figures of the packets counted.
     pub fn finish(mut self) -> Info {
+        self.start(None);
         let span = self.info.last_cycle - self.info.first_cycle + 1;
         let originals = self.info.originals as f64;
         let busiest = self.busiest().into_iter().map(|(Reverse(originals), from, to)| LinkLoad {

@@ -1,6 +1,6 @@
 //! Packets in time order: generators, importers and the trace format.
 //!
-//! A [`Spec`] names a pattern or a trace. [`open`] checks it, and the whole of any file that it
+//! A [`Spec`] names a pattern or a trace. [`open()`] checks it, and the whole of any file that it
 //! names, so bad input is refused before anything is simulated. The [`Traffic`] that comes back
 //! streams its packets, and holds no more memory for a long run than for a short one.
 //!
@@ -28,11 +28,13 @@ mod count;
 mod curve;
 mod decimal;
 mod fault_map;
+mod foreign;
 mod info;
 mod input;
 mod limits;
 mod model;
 mod noxim;
+mod open;
 mod pattern;
 mod place;
 mod ring;
@@ -45,11 +47,18 @@ mod traffic;
 
 pub use count::parse_count;
 pub use curve::read_curve;
+#[doc(hidden)]
+pub use fault_map::read_fault_map_with_notes;
 pub use fault_map::{FaultEntry, read_fault_map};
+#[doc(hidden)]
+pub use foreign::name_foreign_file;
 pub use info::{Info, LinkLoad, Tally};
+pub use open::open;
 pub use pattern::rebase_pattern;
 pub use place::Place;
-pub use spec::{DEFAULT_PACKETS, Spec, open};
+pub use spec::{DEFAULT_PACKETS, Spec};
+#[doc(hidden)]
+pub use suggest::nearest_name;
 pub use text::{read_text, read_text_up_to};
 pub use trace::write_trace;
 pub use traffic::{Provenance, Traffic};

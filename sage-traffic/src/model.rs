@@ -3,6 +3,7 @@
 mod description;
 mod floorplan;
 mod graph;
+mod keys;
 mod schedule;
 mod shaper;
 #[cfg(test)]
@@ -10,9 +11,12 @@ mod tests;
 
 pub(crate) use description::Layout;
 
+use crate::foreign::name_foreign_file;
 use crate::input::{self, Input};
+use crate::spec::Spec;
 use crate::suggest::{self, fold};
-use crate::{Provenance, Spec, Traffic, read_text};
+use crate::text::read_text;
+use crate::traffic::{Provenance, Traffic};
 use description::Description;
 use sage_core::geometry::Mesh;
 use sage_core::{Cycle, Invalid, Packet};
@@ -32,8 +36,9 @@ pub(crate) fn shipped(name: &str) -> Option<&'static str> {
 }
 
 pub(crate) fn open(name: &str, layout: Option<Layout>, spec: &Spec) -> Result<Traffic, Invalid> {
-    let (text, sha256) = load(name)?;
-    let mut description = Description::parse(&text, name)?;
+    let explain = |error| name_foreign_file(Path::new(name), error);
+    let (text, sha256) = load(name).map_err(explain)?;
+    let mut description = Description::parse(&text, name).map_err(explain)?;
     description.placement.layout = layout.unwrap_or(description.placement.layout);
     let (placement, mesh) = (&description.placement, spec.mesh.unwrap_or(Mesh::PAPER));
     let stages = graph::stages(&description.shape);
@@ -86,8 +91,8 @@ pub(crate) fn open(name: &str, layout: Option<Layout>, spec: &Spec) -> Result<Tr
         notes,
     };
     let packets =
-        schedule.map(move |packet| Ok(Packet { cycle: shaper.admit(packet.cycle), ..packet }));
-    Ok(Traffic::new(mesh, spec.total(), provenance, Box::new(packets)))
+        schedule.map(move |packet| Packet { cycle: shaper.admit(packet.cycle), ..packet });
+    Ok(Traffic::new(mesh, spec.total(), provenance, packets))
 }
 
 /// The text of a shipped model or of a file, and its hash.

@@ -2,11 +2,13 @@
 
 mod flow;
 mod source;
+mod starved;
 
 use crate::input::Input;
-use crate::spec::DEFAULT_RATE;
-use crate::text::{self, Lines};
-use crate::{Provenance, Spec, Traffic, place};
+use crate::spec::{DEFAULT_RATE, Spec};
+use crate::text::Lines;
+use crate::traffic::{Provenance, Traffic};
+use crate::{foreign, place};
 use flow::Flow;
 use sage_core::{Cycle, Invalid, Packet, RouterId};
 use source::Source;
@@ -16,27 +18,34 @@ use std::path::Path;
 
 pub(crate) fn open(path: &Path, spec: &Spec) -> Result<Traffic, Invalid> {
     let (input, rate) = (Input::open(path)?, spec.rate.unwrap_or(DEFAULT_RATE));
-    let lines = Lines::new(text::decoded(input.bytes()?, input.name())?, input.name());
-    let mut flows = flow::read(lines, spec.mesh, rate)?;
+    let explain = |error| foreign::explain(&input, error);
+    let mut flows = flow::read(Lines::of(&input)?, spec.mesh, rate).map_err(explain)?;
     flows.sort_by_key(|flow| flow.src);
 
-    let notes =
-        vec!["each Noxim packet is one original, and windows count from cycle 0".to_owned()];
+    let mut warnings = starved::warnings(&flows);
     let mut total = spec.total();
     if !flows.iter().any(|flow| flow.sustains(total)) {
         // How much the flows send before they stop is a matter of luck, so it has to be counted.
         total = packets(&flows, spec.seed).take(total as usize).count() as u64;
         if (1..spec.total()).contains(&total) {
-            log::warn!("{}: every flow has stopped after {total} originals", input.name());
+            warnings.push(format!("every flow has stopped after {total} originals"));
         }
     }
     if total == 0 {
         let problem = "has no flow that sends anything; write lines of src dst [pir [por [t_on t_off t_period]]]";
-        return Err(Invalid::new(input.name(), problem));
+        return Err(explain(Invalid::new(input.name(), problem)));
     }
     let highest = flows.iter().map(|flow| flow.src.max(flow.dst)).max().unwrap_or(0);
     let mesh = spec.mesh.unwrap_or_else(|| place::square_for(highest));
 
+    let mut notes =
+        vec!["each Noxim packet is one original, and windows count from cycle 0".to_owned()];
+    notes.extend(spec.mesh.is_none().then(|| place::guessed(mesh)));
+    if spec.rate.is_some() && !flows.iter().any(|flow| flow.follows_rate) {
+        notes.push("the rate is not used: every flow of the table has a pir of its own".into());
+    }
+    warnings.iter().for_each(|warning| log::warn!("{}: {warning}", input.name()));
+    notes.extend(warnings);
     let provenance = Provenance {
         kind: "noxim-table".into(),
         description: format!(
@@ -48,7 +57,9 @@ pub(crate) fn open(path: &Path, spec: &Spec) -> Result<Traffic, Invalid> {
         cap: None,
         notes,
     };
-    Ok(Traffic::new(mesh, total, provenance, Box::new(packets(&flows, spec.seed).map(Ok))))
+    let mut traffic = Traffic::new(mesh, total, provenance, packets(&flows, spec.seed));
+    traffic.shapeless = spec.mesh.is_none();
+    Ok(traffic)
 }
 
 /// The packets of `flows`, which are sorted by source, in order of (cycle, source).

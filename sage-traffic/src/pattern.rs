@@ -1,8 +1,8 @@
 //! The text of `--pattern`: a name, then any options after a colon.
 
+use crate::count::parse_count;
 use crate::limits::{FLIT_BYTES, TRANSFER_BYTES};
 use crate::model::{self, Layout};
-use crate::parse_count;
 use crate::suggest::{self, fold, quoted};
 use crate::synthetic::Rule;
 use sage_core::Invalid;
@@ -73,12 +73,11 @@ impl FromStr for Pattern {
             "table" | "model" if options.is_empty() => Err(error(&format!("names no file; write {name}:FILE"))),
             "table" => Ok(Self::Table(options.into())),
             "model" => Ok(Self::Model(options.into(), None)),
-            _ if model::shipped(name).is_some() => match options {
-"" => Ok(Self::Model(name.into(), None)),
-"tiled" => Ok(Self::Model(name.into(), Some(Layout::Tiled))),
-"scattered" => Ok(Self::Model(name.into(), Some(Layout::Scattered))),
-_ => Err(error(&format!("has an unknown layout; {}", suggest::remedy(options, &["tiled", "scattered"])))),
-},
+            _ if model::shipped(name).is_some() => {
+                let layout = (!options.is_empty()).then(|| Layout::named(options)).transpose();
+                let unknown = |remedy| error(&format!("has an unknown layout; {remedy}"));
+                Ok(Self::Model(name.into(), layout.map_err(unknown)?))
+            }
             _ => Err(error(&format!("is unknown; {}", suggest::remedy(name, &NAMES)))),
         }
     }

@@ -56,3 +56,11 @@ pub(crate) fn square_for(highest: u32) -> Mesh {
     let side = u64::from(highest.isqrt()) + 1;
     Mesh::new(side, side).expect("the largest mesh is a square, and every id is inside it")
 }
+
+/// The note for a `mesh` that came from [`square_for`].
+pub(crate) fn guessed(mesh: Mesh) -> String {
+    format!(
+        "the mesh is a guess: the file has node ids and no width, and {mesh} is the smallest square \
+         that has them all; every route depends on it, so give the real one with --mesh WxH"
+    )
+}

@@ -3,8 +3,8 @@
 //! The steps of reduce-scatter and of all-gather move the same amount over the same links, so
 //! collectives that follow one another are one unbroken series of equal steps.
 
-use crate::spec::DEFAULT_RATE;
-use crate::{Provenance, Spec, Traffic};
+use crate::spec::{DEFAULT_RATE, Spec};
+use crate::traffic::{Provenance, Traffic};
 use sage_core::geometry::{Coord, Mesh};
 use sage_core::{Cycle, Invalid, Packet, RouterId};
 
@@ -43,13 +43,13 @@ pub(crate) fn open(chunk: u64, spec: &Spec) -> Result<Traffic, Invalid> {
     let packets = (0..).map(move |index: u64| {
         let (flit, src) = (index / routers, (index % routers) as usize);
         let step_start = ((flit - flit % chunk) as f64 / rate) as u64;
-        Ok(Packet {
+        Packet {
             cycle: Cycle(step_start + flit % chunk),
             src: RouterId(src as u32),
             dst: next[src],
-        })
+        }
     });
-    Ok(Traffic::new(mesh, spec.total(), provenance, Box::new(packets)))
+    Ok(Traffic::new(mesh, spec.total(), provenance, packets))
 }
 
 /// Every router once: back and forth along the rows, then home down the first column.

@@ -7,8 +7,8 @@ mod rule;
 pub(crate) use bernoulli::Gaps;
 pub(crate) use rule::Rule;
 
-use crate::spec::DEFAULT_RATE;
-use crate::{Provenance, Spec, Traffic};
+use crate::spec::{DEFAULT_RATE, Spec};
+use crate::traffic::{Provenance, Traffic};
 use calendar::Calendar;
 use sage_core::geometry::Mesh;
 use sage_core::random::Stream;
@@ -44,7 +44,7 @@ pub(crate) fn open(rule: Rule, spec: &Spec) -> Result<Traffic, Invalid> {
         let (src, stream) = &mut sources[index as usize];
         let dst = rule.destination(*src, mesh, stream);
         calendar.push(cycle + 1 + gaps.draw(stream), index);
-        Ok(Packet { cycle: Cycle(cycle), src: RouterId(*src), dst: RouterId(dst) })
+        Packet { cycle: Cycle(cycle), src: RouterId(*src), dst: RouterId(dst) }
     });
-    Ok(Traffic::new(mesh, spec.total(), provenance, Box::new(packets)))
+    Ok(Traffic::new(mesh, spec.total(), provenance, packets))
 }

@@ -1,5 +1,7 @@
 //! Recorded traffic: told apart by content, checked whole, then streamed in time order.
 
+mod hardcoded;
+mod kind;
 mod layout;
 mod native;
 mod netrace;
@@ -13,33 +15,38 @@ mod write;
 
 pub use write::write_trace;
 
+use crate::foreign;
 use crate::input::Input;
-use crate::{Provenance, Spec, Traffic};
+use crate::spec::Spec;
+use crate::traffic::{Provenance, Run, Traffic};
+use kind::Kind;
 use layout::Layout;
-use reader::Transfer;
+use reader::{Nodes, Transfer, Transfers};
 use sage_core::{Cycle, Invalid, Packet};
 use std::path::Path;
 use survey::Survey;
 
-type Transfers = Box<dyn Iterator<Item = Result<Transfer, Invalid>> + Send>;
-
 pub(crate) fn open(path: &Path, spec: &Spec) -> Result<Traffic, Invalid> {
     let input = Input::open(path)?;
-    let mut reader = reader::open(&input, spec)?;
+    let explain = |error| foreign::offer_table(&input, foreign::explain(&input, error));
+    let kind = Kind::of(&input).map_err(explain)?;
+    let mut reader = kind.open(&input, spec).map_err(explain)?;
     let format = reader.format();
-    let survey = Survey::take(reader.as_mut(), input.name())?;
+    let survey = Survey::take(reader.as_mut(), input.name())
+        .map_err(|error| foreign::explain(&input, error))?;
     let mut notes = reader.finish();
     let layout = Layout::new(format.nodes, &survey, spec, input.name())?;
+    notes.extend(layout.notes(format.nodes, spec));
     let input_sha256 = Some(input.sha256()?);
 
-    let mut reader = reader::open(&input, spec)?;
+    let mut reader = kind.open(&input, spec)?;
     let mut transfers: Transfers = Box::new(std::iter::from_fn(move || reader.next().transpose()));
     if !survey.sorted {
         log::info!("{}: sorting by cycle", input.name());
         transfers = sort::by_cycle(transfers, sort::IN_MEMORY)?;
     }
     if spec.rate.is_some() {
-        log::warn!("the rate is not used: a trace brings its own times");
+        notes.push("the rate is not used: a trace brings its own times".into());
     }
     let total = spec.packets.map_or(survey.originals, |packets| packets.min(survey.originals));
     if spec.packets > Some(total) {
@@ -60,44 +67,40 @@ pub(crate) fn open(path: &Path, spec: &Spec) -> Result<Traffic, Invalid> {
         notes,
     };
     let name = input.name().to_owned();
-    let packets = Originals { name, transfers, layout, origin, packet: None, left: 0 };
-    Ok(Traffic::new(layout.mesh(), total, provenance, Box::new(packets)))
+    let runs = Placed { name, transfers, layout, origin, latest: Cycle(0) };
+    let mut traffic = Traffic::of_runs(layout.mesh(), total, provenance, runs);
+    traffic.shapeless = matches!(format.nodes, Nodes::Ids) && spec.mesh.is_none();
+    Ok(traffic)
 }
 
-/// Each transfer as its originals, placed on the mesh.
-struct Originals {
+/// Each transfer, placed on the mesh.
+struct Placed {
     name: String,
     transfers: Transfers,
     layout: Layout,
     /// The trace's time at cycle 0.
     origin: u64,
-    /// The original of the current transfer, and how many more times it is due.
-    packet: Option<Packet>,
-    left: u32,
+    /// The cycle of the transfer before.
+    latest: Cycle,
 }
 
-impl Originals {
+impl Placed {
     /// `None` if `transfer` breaks what the first pass established.
-    fn place(&self, transfer: Transfer) -> Option<Packet> {
+    fn place(&mut self, transfer: Transfer) -> Option<Run> {
         let cycle = Cycle(transfer.cycle.checked_sub(self.origin)?);
         let (src, dst) = (self.layout.router(transfer.src)?, self.layout.router(transfer.dst)?);
-        let earliest = self.packet.map_or(Cycle(0), |last| last.cycle);
-        (earliest..=Cycle::LATEST).contains(&cycle).then_some(Packet { cycle, src, dst })
+        let earliest = std::mem::replace(&mut self.latest, cycle);
+        let run = (Packet { cycle, src, dst }, transfer.flits.into());
+        (earliest..=Cycle::LATEST).contains(&cycle).then_some(run)
     }
 }
 
-impl Iterator for Originals {
-    type Item = Result<Packet, Invalid>;
+impl Iterator for Placed {
+    type Item = Result<Run, Invalid>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.left == 0 {
-            match self.transfers.next()? {
-                Ok(transfer) => (self.packet, self.left) = (self.place(transfer), transfer.flits),
-                Err(error) => return Some(Err(error)),
-            }
-        }
-        self.left -= 1;
         let changed = "changed while it was being read; leave it alone until the run ends";
-        Some(self.packet.ok_or_else(|| Invalid::new(&self.name, changed)))
+        let run = self.transfers.next()?.map(|transfer| self.place(transfer));
+        Some(run.and_then(|run| run.ok_or_else(|| Invalid::new(&self.name, changed))))
     }
 }

@@ -5,8 +5,8 @@ use sage_core::{Invalid, Packet};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
-/// Packets in time order, or the error that ends them.
-pub(crate) type Packets = Box<dyn Iterator<Item = Result<Packet, Invalid>> + Send>;
+/// A packet, and how many times in a row it is sent: at least once. A transfer of any size is one.
+pub(crate) type Run = (Packet, u64);
 
 /// Where traffic came from, for the manifest.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,13 +33,50 @@ pub struct Traffic {
     total: u64,
     left: u64,
     provenance: Provenance,
-    packets: Packets,
+    runs: Box<dyn Iterator<Item = Result<Run, Invalid>> + Send>,
+    /// What is still due of the run that is being taken one packet at a time.
+    rest: Option<Run>,
+    /// Whether the ids came with no mesh, so that a saved copy must not state the guessed one.
+    pub(crate) shapeless: bool,
 }
 
 impl Traffic {
-    /// The first `total` of `packets`.
-    pub(crate) fn new(mesh: Mesh, total: u64, provenance: Provenance, packets: Packets) -> Self {
-        Self { mesh, total, left: total, provenance, packets }
+    /// The first `total` of `packets`, which are in time order.
+    pub(crate) fn new(
+        mesh: Mesh,
+        total: u64,
+        provenance: Provenance,
+        packets: impl Iterator<Item = Packet> + Send + 'static,
+    ) -> Self {
+        Self::of_runs(mesh, total, provenance, packets.map(|packet| Ok((packet, 1))))
+    }
+
+    /// The first `total` packets of `runs`, or those before its first error.
+    pub(crate) fn of_runs(
+        mesh: Mesh,
+        total: u64,
+        provenance: Provenance,
+        runs: impl Iterator<Item = Result<Run, Invalid>> + Send + 'static,
+    ) -> Self {
+        let runs = Box::new(runs);
+        Self { mesh, total, left: total, provenance, runs, rest: None, shapeless: false }
+    }
+
+    /// Takes the next packet with all its copies.
+    #[inline]
+    pub(crate) fn next_run(&mut self) -> Option<Result<Run, Invalid>> {
+        if let Some(rest) = self.rest.take() {
+            return Some(Ok(rest));
+        } else if self.left == 0 {
+            return None;
+        }
+        let next = self.runs.next().unwrap_or_else(|| {
+            let problem = "ended early; leave the trace unchanged while it is being read";
+            Err(Invalid::new("traffic", problem))
+        });
+        let next = next.map(|(packet, copies)| (packet, copies.min(self.left)));
+        self.left -= next.as_ref().map_or(self.left, |run| run.1);
+        Some(next)
     }
 
     /// The mesh that the packets travel on.
@@ -63,15 +100,10 @@ impl Iterator for Traffic {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        self.left = self.left.checked_sub(1)?;
-        let next = self.packets.next().unwrap_or_else(|| {
-            let problem = "ended early; leave the trace unchanged while it is being read";
-            Err(Invalid::new("traffic", problem))
-        });
-        if next.is_err() {
-            self.left = 0;
-        }
-        Some(next)
+        Some(self.next_run()?.map(|(packet, copies)| {
+            self.rest = (copies > 1).then_some((packet, copies - 1));
+            packet
+        }))
     }
 }
 

@@ -1,12 +1,11 @@
 //! The TOML description of a transformer and its placement.
 
+use super::keys::{self, Keys};
 use crate::limits::LOWEST_RATE;
 use crate::suggest;
 use sage_core::Invalid;
-use serde::Deserialize;
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug)]
 pub(super) struct Description {
     pub(super) name: String,
     /// The cap, in packets/router/cycle.
@@ -15,8 +14,7 @@ pub(super) struct Description {
     pub(super) placement: Placement,
 }
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug)]
 pub(super) struct Shape {
     /// The tokens that go through together.
     pub(super) tokens: u64,
@@ -28,7 +26,6 @@ pub(super) struct Shape {
     pub(super) blocks: u64,
     pub(super) mlp: u64,
     /// Whether the MLP has a gate beside its up-projection.
-    #[serde(default)]
     pub(super) gated: bool,
     /// The rows and columns of an input that is projected to `width`; none for a table look-up.
     pub(super) input: Option<[u64; 2]>,
@@ -36,13 +33,11 @@ pub(super) struct Shape {
     pub(super) outputs: u64,
 }
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug)]
 pub(super) struct Placement {
     pub(super) replicas: u64,
     /// The inferences in flight in each replica.
     pub(super) contexts: u64,
-    #[serde(default)]
     pub(super) layout: Layout,
     /// The replicas side by side in a tiled layout.
     pub(super) across: Option<u64>,
@@ -50,8 +45,7 @@ pub(super) struct Placement {
     pub(super) macs_per_cycle: u64,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Layout {
     /// Each replica has a rectangle, and each stage a patch beside the stage before.
     #[default]
@@ -60,14 +54,66 @@ pub(crate) enum Layout {
     Scattered,
 }
 
+impl Layout {
+    /// The layout called `name`, in any letter case.
+    pub(crate) fn named(name: &str) -> Result<Self, String> {
+        match suggest::fold(name).as_str() {
+            "tiled" => Ok(Self::Tiled),
+            "scattered" => Ok(Self::Scattered),
+            _ => Err(suggest::remedy(name, &["tiled", "scattered"])),
+        }
+    }
+}
+
+const KEYS: [&str; 17] = [
+    "name",
+    "rate",
+    "shape.tokens",
+    "shape.attended",
+    "shape.width",
+    "shape.heads",
+    "shape.kv_heads",
+    "shape.blocks",
+    "shape.mlp",
+    "shape.gated",
+    "shape.input",
+    "shape.outputs",
+    "placement.replicas",
+    "placement.contexts",
+    "placement.layout",
+    "placement.across",
+    "placement.macs_per_cycle",
+];
+
 impl Description {
     pub(super) fn parse(text: &str, file: &str) -> Result<Self, Invalid> {
-        let description: Self = toml::from_str(text).map_err(|error| {
-            let before =
-                &text.as_bytes()[..error.span().map_or(0, |span| span.start).min(text.len())];
-            let line = before.iter().filter(|&&byte| byte == b'\n').count() + 1;
-            Invalid::new(format!("{file}, line {line}"), explain(error.message()))
-        })?;
+        let keys = Keys::parse(text, file, &KEYS)?;
+        let whole = |key| keys.needed(key, keys::whole);
+        let layout =
+            keys.get("placement.layout", |value| Layout::named(value.as_str().unwrap_or_default()));
+        let description = Self {
+            name: keys.needed("name", keys::text)?,
+            rate: keys.needed("rate", keys::real)?,
+            shape: Shape {
+                tokens: whole("shape.tokens")?,
+                attended: keys.get("shape.attended", keys::whole)?,
+                width: whole("shape.width")?,
+                heads: whole("shape.heads")?,
+                kv_heads: keys.get("shape.kv_heads", keys::whole)?,
+                blocks: whole("shape.blocks")?,
+                mlp: whole("shape.mlp")?,
+                gated: keys.get("shape.gated", keys::switch)?.unwrap_or_default(),
+                input: keys.get("shape.input", keys::pair)?,
+                outputs: whole("shape.outputs")?,
+            },
+            placement: Placement {
+                replicas: whole("placement.replicas")?,
+                contexts: whole("placement.contexts")?,
+                layout: layout?.unwrap_or_default(),
+                across: keys.get("placement.across", keys::whole)?,
+                macs_per_cycle: whole("placement.macs_per_cycle")?,
+            },
+        };
         description
             .check()
             .map_err(|(key, problem)| Invalid::new(format!("{file}, key {key}"), problem))?;
@@ -125,25 +171,5 @@ impl Description {
             ));
         }
         Ok(())
-    }
-}
-
-/// The parser's message with a remedy. It lists an unknown name and the known ones in backticks.
-fn explain(message: &str) -> String {
-    let names: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
-    match names[..] {
-        [name, ref known @ ..] if message.starts_with("unknown") => {
-            format!("{} is unknown; {}", suggest::quoted(name), suggest::remedy(name, known))
-        }
-        [name] if message.starts_with("missing field") => {
-            format!("the key {name} is missing; add it")
-        }
-        _ => {
-            let message = message
-                .replace('\n', " ")
-                .replace("u64", "a whole number")
-                .replace("f64", "a number");
-            format!("{message}; write key = value, with text in straight quotes and numbers bare")
-        }
     }
 }

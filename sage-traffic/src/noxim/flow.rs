@@ -2,7 +2,7 @@
 
 use crate::limits::LOWEST_RATE;
 use crate::place;
-use crate::text::{Cells, Lines};
+use crate::text::{Cells, Lines, Rows};
 use sage_core::geometry::Mesh;
 use sage_core::{Cycle, Invalid};
 
@@ -19,10 +19,12 @@ pub(super) struct Flow {
     pub(super) pir: f64,
     /// The chance in a cycle after one in which it sent.
     pub(super) por: f64,
+    /// Whether it has no `pir` of its own.
+    pub(super) follows_rate: bool,
     /// The flow is on for `length` cycles from `first`, in every `period`.
-    first: u64,
-    length: u64,
-    period: u64,
+    pub(super) first: u64,
+    pub(super) length: u64,
+    pub(super) period: u64,
 }
 
 impl Flow {
@@ -78,30 +80,37 @@ impl Flow {
         // Noxim leaves out both t_on and t_off themselves.
         let first = on.min(NEVER) + 1;
         let length = off.unwrap_or(period).min(period).saturating_sub(first);
-        Ok(Self { src, dst, pir, por: chance(3, pir)?, first, length, period })
+        Ok(Self {
+            src,
+            dst,
+            pir,
+            por: chance(3, pir)?,
+            follows_rate: !given(2),
+            first,
+            length,
+            period,
+        })
     }
 }
 
 /// Every flow, in the file's order. One with no `pir` of its own gets `rate`.
-pub(super) fn read(mut lines: Lines, mesh: Option<Mesh>, rate: f64) -> Result<Vec<Flow>, Invalid> {
-    let mut flows = Vec::new();
-    while lines.advance()? {
-        // Noxim splits at white space; the other delimiters are for tables kept in a spreadsheet.
-        let leading =
-            |cells: &Cells| (0..cells.len()).take_while(|&at| cells.is_number(at)).count();
-        let cells =
-            Cells::readings(lines.text()).max_by_key(leading).expect("there are delimiters");
-        let blank = lines.text().chars().all(|c| ",;".contains(c) || c.is_whitespace());
-        // A first flow with a slip in its source must not pass for a title.
-        let like_a_flow = cells.get(0).starts_with(|c: char| c.is_ascii_digit() || c == '-')
-            || cells.len() > 2 && (1..cells.len()).all(|at| cells.is_number(at));
-        if cells.len() == 0 || blank || flows.is_empty() && !like_a_flow {
-            continue;
-        }
-        if flows.len() == MOST_FLOWS {
-            return Err(lines.error(format!("passes the limit of {MOST_FLOWS} flows; use a trace")));
-        }
-        flows.push(Flow::parse(&cells, mesh, rate).map_err(|problem| lines.error(problem))?);
+pub(super) fn read(lines: Lines, mesh: Option<Mesh>, rate: f64) -> Result<Vec<Flow>, Invalid> {
+    let (mut rows, mut flows) = (Rows::new(lines), Vec::new());
+    while let Some(cells) = rows.next()? {
+        let titled = |name| rows.title().take(FIELDS.len()).any(|word| word == name);
+        let flow = if flows.len() == MOST_FLOWS {
+            Err(format!("passes the limit of {MOST_FLOWS} flows; use a trace"))
+        } else if cells.len() == 1 && cells.real(0) == Ok(-1.0) {
+            Err("-1 ends a cycle of Noxim's hard-coded traffic; give the file to --trace".into())
+        } else if flows.is_empty()
+            && ["cycle", "src", "dst"].into_iter().all(titled)
+            && !titled("pir")
+        {
+            Err("is under the header of a trace; give the file to --trace".into())
+        } else {
+            Flow::parse(&cells, mesh, rate)
+        };
+        flows.push(flow.map_err(|problem| rows.lines().error(problem))?);
     }
     Ok(flows)
 }

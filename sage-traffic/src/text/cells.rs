@@ -1,29 +1,12 @@
 //! One row, split into trimmed cells.
 
+use super::delimiter::Delimiter;
 use super::lines::{self, is_padding};
 use super::number::{self, Kind};
 use crate::decimal::Decimal;
 use crate::suggest::quoted;
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 use std::ops::Range;
-
-/// What separates cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
-pub(crate) enum Delimiter {
-    Tab = b'\t',
-    Semicolon = b';',
-    Bar = b'|',
-    Comma = b',',
-    /// Any run of white space.
-    Space = b' ',
-}
-
-impl Delimiter {
-    /// The least likely to be part of a cell comes first.
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Tab, Self::Semicolon, Self::Bar, Self::Comma, Self::Space];
-}
 
 /// A reusable row. Errors from its numbers say what is wrong; the caller adds the place.
 pub(crate) struct Cells {
@@ -128,10 +111,11 @@ impl Cells {
         })
     }
 
-    pub(crate) fn decimal(&self, index: usize) -> Result<Decimal, String> {
+    /// `kind` says what the column usually holds, which decides what `1,234` may mean.
+    pub(crate) fn decimal(&self, index: usize, kind: Kind) -> Result<Decimal, String> {
         let cell = self.get(index);
         cell.parse().map(|digits| Decimal::new(digits, 0)).or_else(|_| {
-            Decimal::parse(&number::plain(cell, self.delimiter, Kind::Real)?).ok_or_else(|| {
+            Decimal::parse(&number::plain(cell, self.delimiter, kind)?).ok_or_else(|| {
                 format!("{} is negative or too long; write a number from 0 up", quoted(cell))
             })
         })

@@ -1,6 +1,6 @@
 //! Which column is which: from a header line, or from a list of names.
 
-use super::Cells;
+use super::cells::Cells;
 use crate::suggest::{self, fold, quoted};
 
 /// The columns that one kind of table may have. A column is an index into `names`.
@@ -19,6 +19,8 @@ pub(crate) struct Schema {
 /// The headings of a table, and where each column of its schema is.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Header {
+    /// The headings as they are written, and folded.
+    pub(super) spelled: Vec<String>,
     pub(super) headings: Vec<String>,
     pub(super) positions: Vec<Option<usize>>,
     /// A column that two headings stand for.
@@ -27,14 +29,15 @@ pub(super) struct Header {
 
 impl Header {
     fn new<'a>(headings: impl Iterator<Item = &'a str>, schema: &Schema) -> Self {
-        let headings: Vec<String> = headings.map(fold).collect();
+        let spelled: Vec<String> = headings.map(str::to_owned).collect();
+        let headings: Vec<String> = spelled.iter().map(|heading| fold(heading)).collect();
         let (mut positions, mut twice) = (vec![None; schema.names.len()], None);
         for (position, heading) in headings.iter().enumerate() {
             if let Some(column) = (schema.recognise)(heading) {
                 twice = positions[column].replace(position).map(|_| column).or(twice);
             }
         }
-        Self { headings, positions, twice }
+        Self { spelled, headings, positions, twice }
     }
 
     /// `line` as a header, split in the way that shows the most known columns.

@@ -1,6 +1,7 @@
 //! The lines of a text file that are not blank, with their numbers.
 
-use crate::input::{self, Bytes};
+use super::decode::{decoded, push_line};
+use crate::input::{self, Bytes, Input};
 use crate::limits::LINE_BYTES;
 use sage_core::Invalid;
 use std::collections::VecDeque;
@@ -19,10 +20,11 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
-    /// The lines of `bytes`, which are [`decoded`](super::decoded).
-    pub(crate) fn new(bytes: Bytes, name: &str) -> Self {
+    /// Starts a pass over `input`.
+    pub(crate) fn of(input: &Input) -> Result<Self, Invalid> {
+        let (name, bytes) = (input.name().to_owned(), decoded(input.bytes()?, input.name())?);
         let (raw, ahead, text) = Default::default();
-        Self { name: name.to_owned(), bytes, raw, read: (0, None), ahead, number: 0, text }
+        Ok(Self { name, bytes, raw, read: (0, None), ahead, number: 0, text })
     }
 
     /// Moves to the next line, if there is one.
@@ -78,7 +80,7 @@ impl Lines {
                 self.raw.is_empty() && (last_ending, ending) == (Some(b'\r'), Some(b'\n'));
             self.read = (count + u64::from(!rest_of_crlf), ending);
             self.text.clear();
-            super::push_line(&mut self.text, &self.raw);
+            push_line(&mut self.text, &self.raw);
             if !self.text.chars().all(is_padding) {
                 self.number = self.read.0;
                 return Ok(true);

@@ -1,11 +1,11 @@
 //! Numbers in any locale's spelling.
 
-use super::Delimiter;
+use super::delimiter::Delimiter;
 use crate::suggest::quoted;
 
 /// What a column holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Whole,
     Real,
 }

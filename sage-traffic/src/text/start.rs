@@ -1,8 +1,9 @@
 //! Where the rows of a table begin, below any title and comments.
 
-use super::header::Header;
+use super::cells::Cells;
+use super::delimiter::Delimiter;
+use super::header::{Header, Schema};
 use super::lines::comment;
-use super::{Cells, Delimiter, Schema};
 
 /// The index of the line to blame, and what is wrong with it.
 type Problem = (usize, String);

@@ -1,11 +1,14 @@
 //! A table of numbers, found under whatever title and read by column name.
 
-use super::header::Header;
-use super::lines::comment;
+use super::cells::Cells;
+use super::delimiter::Delimiter;
+use super::header::{Header, Schema};
+use super::lines::{Lines, comment};
+use super::number::Kind;
 use super::start::Start;
-use super::{Cells, Delimiter, Lines, Schema};
 use crate::decimal::Decimal;
 use crate::limits::LINE_BYTES;
+use crate::suggest::{listed, quoted};
 use sage_core::Invalid;
 
 /// How far down the header may be, in lines that are not blank.
@@ -19,6 +22,11 @@ pub(crate) struct Table {
     cells: Cells,
     /// The cells that a row may have.
     width: usize,
+    /// The columns that are not read, as a note names them.
+    unused: Vec<String>,
+    /// The columns that name a layer of routers, and the one layer that they have named.
+    layer_columns: &'static [usize],
+    layer: Option<u64>,
     remarks: Vec<String>,
 }
 
@@ -51,10 +59,6 @@ impl Table {
         let Start { header, delimiter, width, .. } =
             start.map_err(|(_, problem)| lines.error(format!("{problem}; {}", schema.remedy)))?;
         let mut remarks = Vec::new();
-        let ignored: Vec<&str> = header.ignored().collect();
-        if columns.is_none() && !ignored.is_empty() {
-            remarks.push(format!("these columns are not used: {}", ignored.join(", ")));
-        }
         // A title is passed over in silence, unless it could be a row or a header.
         let doubtful = |line: &String| {
             let numbers = |cells: Cells| (0..cells.len()).filter(|&at| cells.is_number(at)).count();
@@ -64,10 +68,75 @@ impl Table {
         if preview[..skipped].iter().any(doubtful) {
             remarks.push(format!("the text above line {} is not read as data", lines.number() + 1));
         }
-        if width > header.headings.len() {
-            remarks.push(format!("only the first {} columns are used", header.headings.len()));
+        let (mut cells, named) = (Cells::new(delimiter), header.headings.len());
+        // A column with no name counts only if it holds something, so a sheet's margin does not.
+        let mut nameless: Vec<usize> = (named..width).collect();
+        if columns.is_none() {
+            let mut holds = |at| {
+                preview[skipped..].iter().any(|line| cells.split(line) && !cells.get(at).is_empty())
+            };
+            let blank = (0..named).filter(|&at| header.headings[at].is_empty());
+            nameless.extend(blank.take(PREAMBLE).filter(|&at| holds(at)));
         }
-        Ok(Self { lines, schema, header, cells: Cells::new(delimiter), width, remarks })
+        let unused = nameless.iter().map(|at| format!("column {}", at + 1)).collect();
+        let mut table = Self {
+            lines,
+            schema,
+            header,
+            cells,
+            width,
+            unused,
+            layer_columns: &[],
+            layer: None,
+            remarks,
+        };
+        if columns.is_none() {
+            table.note_unknown();
+        }
+        Ok(table)
+    }
+
+    /// The headings that stand for no column: each folded, and as it is written.
+    pub(crate) fn unknown(&self) -> impl Iterator<Item = (&str, &str)> {
+        let all = self.header.headings.iter().zip(&self.header.spelled);
+        all.map(|(folded, spelled)| (folded.as_str(), spelled.as_str()))
+            .filter(|(folded, _)| !folded.is_empty() && (self.schema.recognise)(folded).is_none())
+    }
+
+    fn note_unknown(&mut self) {
+        let names = self.unknown().map(|(_, spelled)| quoted(spelled));
+        let new: Vec<_> = names.filter(|name| !self.unused.contains(name)).collect();
+        self.unused.extend(new);
+    }
+
+    /// Notes that `columns` are not read, for those of them that the table has.
+    pub(crate) fn pass_over(&mut self, columns: &[usize]) {
+        let positions = columns.iter().filter_map(|&column| self.header.positions[column]);
+        self.unused.extend(positions.map(|at| quoted(&self.header.spelled[at])));
+    }
+
+    /// Refuses, from now on, a row in which `columns` name a second layer of routers.
+    pub(crate) fn keep_to_one_layer(&mut self, columns: &'static [usize]) {
+        self.layer_columns = columns;
+    }
+
+    fn check_layer(&mut self) -> Result<(), Invalid> {
+        for &column in self.layer_columns {
+            let Some(at) = self.header.positions[column].filter(|_| self.filled(column)) else {
+                continue;
+            };
+            let layer = self.whole(column)?;
+            let first = *self.layer.get_or_insert(layer);
+            if layer != first {
+                return Err(self.lines.error(format!(
+                    "column {} names layer {layer} after layer {first}, and the mesh has two \
+                     dimensions; keep the rows of one layer, or rename the column if it is no \
+                     coordinate",
+                    quoted(&self.header.spelled[at])
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// Moves to the next row of data, if there is one.
@@ -91,7 +160,7 @@ impl Table {
                     self.width
                 )));
             }
-            return Ok(true);
+            return self.check_layer().map(|()| true);
         }
         Ok(false)
     }
@@ -113,6 +182,7 @@ impl Table {
         let (header, cells) = Header::of_line(self.lines.text(), self.schema);
         if self.schema.sections && header.problem(self.schema).is_none() {
             (self.width, self.header, self.cells) = (cells.len(), header, cells);
+            self.note_unknown();
             return true;
         }
         let same = |(new, old): (&Option<usize>, &Option<usize>)| {
@@ -135,8 +205,8 @@ impl Table {
         self.read(column, Cells::whole)
     }
 
-    pub(crate) fn decimal(&self, column: usize) -> Result<Decimal, Invalid> {
-        self.read(column, Cells::decimal)
+    pub(crate) fn decimal(&self, column: usize, kind: Kind) -> Result<Decimal, Invalid> {
+        self.read(column, |cells, at| cells.decimal(at, kind))
     }
 
     pub(crate) fn real(&self, column: usize) -> Result<f64, Invalid> {
@@ -156,12 +226,16 @@ impl Table {
         &self.lines
     }
 
-    /// Logs what was passed over or is in doubt, once every row has been read.
-    pub(crate) fn log_remarks(&self) {
+    /// Logs what was passed over or is in doubt, once every row has been read. Gives the note for
+    /// the results, if any column was not read.
+    pub(crate) fn finish(&self) -> Option<String> {
+        let unused = (!self.unused.is_empty())
+            .then(|| format!("these columns are not used: {}", listed(&self.unused)));
         let unfinished = "the last line has no line ending; check that the file was not cut short";
-        let remarks = self.remarks.iter().map(String::as_str);
+        let remarks = unused.iter().chain(&self.remarks).map(String::as_str);
         for remark in remarks.chain(self.lines.unfinished().then_some(unfinished)) {
             log::warn!("{}: {remark}", self.lines.name());
         }
+        unused
     }
 }

@@ -2,8 +2,8 @@
 
 use super::reader::{Nodes, PITCH};
 use super::survey::Survey;
-use crate::place::square_for;
-use crate::{Place, Spec};
+use crate::place::{self, Place, square_for};
+use crate::spec::Spec;
 use sage_core::geometry::{Coord, Mesh};
 use sage_core::{Invalid, RouterId};
 use std::fmt;
@@ -56,12 +56,30 @@ impl Layout {
             Nodes::Coords => Shape::Grid { grid, pitch: PITCH },
             _ => Shape::Grid { grid, pitch: grid.width().into() },
         };
-        if spec.mesh.is_none() && spec.place == Place::Spread {
-            log::warn!(
-                "{name}: its own {mesh} mesh has no room to spread it; give a larger --mesh"
-            );
-        }
         Ok(Self { mesh, place: spec.place, shape })
+    }
+
+    /// What had to be guessed about the `nodes` of the trace, or could not be done as `spec` asks.
+    pub(super) fn notes(&self, nodes: Nodes, spec: &Spec) -> Vec<String> {
+        let mesh = self.mesh;
+        let guess = match (nodes, self.shape, spec.mesh) {
+            (Nodes::Ids | Nodes::Counted(_), _, None) => Some(place::guessed(mesh)),
+            (Nodes::Coords, _, None) => Some(format!(
+                "the mesh is a guess: {mesh} is the smallest that has every coordinate in the \
+                 trace; --mesh WxH gives the real one"
+            )),
+            (Nodes::Ids | Nodes::Counted(_), Shape::Grid { grid, .. }, _) if grid != mesh => {
+                Some(format!(
+                    "the trace's own mesh is a guess: {grid} is the smallest square that has its \
+                     nodes; `sage trace convert --mesh WxH` saves it with the real one"
+                ))
+            }
+            _ => None,
+        };
+        let cramped = (spec.mesh.is_none() && self.place == Place::Spread).then(|| {
+            format!("the trace's own {mesh} mesh has no room to spread it; give a larger --mesh")
+        });
+        guess.into_iter().chain(cramped).collect()
     }
 
     pub(super) fn mesh(&self) -> Mesh {

@@ -1,27 +1,18 @@
 //! SAGE's own trace format. `docs/traffic.md` gives its layout.
 
+mod sizes;
 mod writer;
 
+pub(super) use sizes::MAGIC;
 pub(super) use writer::Writer;
 
 use super::reader::{Format, Nodes, Reader, Transfer};
 use crate::input::{Bytes, damaged, field};
-use crate::limits::{FLIT_BYTES, TRANSFER_BYTES};
 use crc32fast::Hasher;
-use integer_encoding::VarInt;
 use sage_core::Invalid;
 use sage_core::geometry::Mesh;
+use sizes::{BLOCK, LONGEST_RECORD, LONGEST_RUN, VERSION};
 use std::io::{self, Read};
-
-/// The high bit and the line feed show up a copy that was treated as text.
-pub(super) const MAGIC: &[u8] = b"\x89SAGETR\n";
-const VERSION: u32 = 1;
-/// The originals in one record.
-const LONGEST_RUN: u64 = TRANSFER_BYTES / FLIT_BYTES;
-/// The bytes after which a block is closed. A block holds whole records.
-const BLOCK: usize = 1 << 16;
-/// Four varints.
-const LONGEST_RECORD: usize = 40;
 
 pub(super) struct Native {
     name: String,
@@ -103,8 +94,9 @@ impl Native {
 
     fn record(&mut self) -> Option<Transfer> {
         let mut varint = || {
-            let (value, length) = u64::decode_var(&self.block[self.used..])?;
-            self.used += length;
+            let mut rest = &self.block[self.used..];
+            let value = leb128::read::unsigned(&mut rest).ok()?;
+            self.used = self.block.len() - rest.len();
             Some(value)
         };
         let (step, src, dst) = (varint()?, varint()?, varint()?);

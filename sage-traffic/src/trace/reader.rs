@@ -1,9 +1,6 @@
-//! What every trace format gives, and the choice of format by a file's first bytes.
+//! What every trace format gives.
 
-use super::{native, netrace, plain, tt_npe};
-use crate::input::{self, Input};
 use crate::limits::{FLIT_BYTES, TRANSFER_BYTES};
-use crate::{Spec, text};
 use sage_core::Invalid;
 use sage_core::geometry::Mesh;
 
@@ -16,6 +13,8 @@ pub(super) struct Transfer {
     /// At least one.
     pub(super) flits: u32,
 }
+
+pub(super) type Transfers = Box<dyn Iterator<Item = Result<Transfer, Invalid>> + Send>;
 
 /// What the node numbers of a trace mean.
 #[derive(Clone, Copy, Debug)]
@@ -55,40 +54,6 @@ pub(super) trait Reader: Send {
     fn place(&self) -> String;
     /// Ends the first pass: logs any doubts, and gives the notes for the results.
     fn finish(&self) -> Vec<String>;
-}
-
-pub(super) fn open(input: &Input, spec: &Spec) -> Result<Box<dyn Reader>, Invalid> {
-    let name = input.name();
-    let peek = |bytes| input::peek(bytes).map_err(|error| input::damaged(name, &error));
-    let (head, bytes) = peek(input.bytes()?)?;
-    let reader: Box<dyn Reader> = if head.starts_with(native::MAGIC) {
-        Box::new(native::Native::open(bytes, name)?)
-    } else if head.starts_with(netrace::MAGIC) {
-        Box::new(netrace::Netrace::open(bytes, name)?)
-    } else {
-        let (head, bytes) = peek(text::decoded(bytes, name)?)?;
-        let marks: Vec<u8> =
-            head.into_iter().filter(|b| !b.is_ascii_whitespace()).take(2).collect();
-        match marks[..] {
-            [b'[', b'{' | b']'] => Box::new(tt_npe::TtNpe::new(bytes, name)),
-            [b'{', b'"'] => {
-                let problem =
-                    "is a JSON object; use a tt-npe NoC trace, which is one array of events";
-                return Err(Invalid::new(name, problem));
-            }
-            _ => return Ok(Box::new(plain::Plain::open(bytes, name, spec)?)),
-        }
-    };
-    match spec.text_option() {
-        Some(key) => {
-            let format = reader.format().name;
-            Err(Invalid::new(
-                key,
-                format!("is for plain text, but {name} is a {format} trace; leave it out"),
-            ))
-        }
-        None => Ok(reader),
-    }
 }
 
 /// The width of the grid on which [`packed`] numbers coordinates.

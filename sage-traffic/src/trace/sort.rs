@@ -1,7 +1,6 @@
 //! A stable sort by cycle, through a temporary file when the transfers outgrow memory.
 
-use super::Transfers;
-use super::reader::Transfer;
+use super::reader::{Transfer, Transfers};
 use crate::input::field;
 use sage_core::Invalid;
 use std::cmp::Reverse;

@@ -1,7 +1,10 @@
 //! Tenstorrent tt-npe NoC traces: a JSON array of the events that each core's processors issued.
 
 mod array;
+mod chip;
 mod event;
+
+pub(super) use chip::Chip;
 
 use super::reader::{self, Format, Nodes, PITCH, Reader, Transfer};
 use crate::input::Bytes;
@@ -13,49 +16,73 @@ use std::collections::HashMap;
 
 /// More saved states than any chip has processors.
 const MOST_STATES: usize = 1 << 20;
-const ONE_CHIP: &str =
-    "involves a second chip, and the mesh is one chip; keep the events of one device";
+/// The profiler stores a size as at most 255 pieces of 32 bytes.
+const LARGEST_RECORDED: u64 = 255 * 32;
 
 pub(super) struct TtNpe {
     events: Array,
-    /// The far node and the size last set by each (core, processor, whether it reads).
+    chip: Chip,
+    /// The far node and the size last set by each (core, processor and NoC, whether it reads).
     states: HashMap<(u32, u64, bool), (u32, u64)>,
     device: Option<u64>,
-    /// The transfers of the current event, last first.
-    pending: Vec<Transfer>,
+    /// The transfers of the current event that are still to come.
+    pending: Option<Box<dyn Iterator<Item = Transfer> + Send>>,
     idle: u64,
     multicasts: u64,
+    capped: u64,
 }
 
 impl TtNpe {
-    pub(super) fn new(bytes: Bytes, name: &str) -> Self {
+    pub(super) fn new(bytes: Bytes, name: &str, chip: Chip) -> Self {
         let (states, pending) = Default::default();
         Self {
             events: Array::new(bytes, name),
+            chip,
             states,
             device: None,
             pending,
             idle: 0,
             multicasts: 0,
+            capped: 0,
         }
     }
 
-    /// Adds the transfers of `event` to `pending`.
+    /// Refuses an event that involves a chip other than that of the events before.
+    fn check_device(&mut self, event: &Event, action: Action) -> Result<(), String> {
+        let mut other = |id: Number| {
+            let (id, first) = (id.0?, *self.device.get_or_insert(id.0?));
+            (id != first).then_some((id, first))
+        };
+        let (what, remedy) = if action == Action::Fabric {
+            let remedy = "remove the records whose type starts with FABRIC, to run the rest";
+            ("is a fabric event, which sends to a second chip".into(), remedy.into())
+        } else if let Some((id, first)) = other(event.src_device_id) {
+            let remedy = format!("keep the records of one src_device_id, such as {first}");
+            (format!("is from a second chip, device {id}"), remedy)
+        } else if let Some((id, first)) = other(event.dst_device_id) {
+            let remedy = format!("remove the records whose dst_device_id is not {first}");
+            (format!("goes to a second chip, device {id}"), remedy)
+        } else {
+            return Ok(());
+        };
+        Err(format!("{what}, and the mesh is one chip; {remedy}"))
+    }
+
+    /// Makes the transfers of `event` pending, if it has any.
     fn expand(&mut self, event: &Event) -> Result<(), String> {
         let kind = event.kind.as_deref().unwrap_or_default().trim().to_uppercase();
         let (action, reads) = (Action::of(&kind), kind.starts_with("READ"));
         if action == Action::Nothing {
             return Ok(());
         }
-        let mut devices = event.src_device_id.0.into_iter().chain(event.dst_device_id.0);
-        if action == Action::Fabric || devices.any(|id| *self.device.get_or_insert(id) != id) {
-            return Err(ONE_CHIP.into());
-        }
+        self.check_device(event, action)?;
         let core = node(event.sx, event.sy, "sx and sy")?;
         let named = || node(event.dx, event.dy, "dx and dy");
-        let processor =
-            event.proc.iter().flat_map(|name| name.bytes()).fold(0, |h, b| mix(&[h, b.into()]));
-        let key = (core, processor, reads);
+        let hash = |name: &Option<String>| {
+            let letters = name.iter().flat_map(|name| name.trim().bytes());
+            letters.fold(0, |hash, letter| mix(&[hash, letter.to_ascii_uppercase().into()]))
+        };
+        let key = (core, mix(&[hash(&event.proc), hash(&event.noc)]), reads);
         let own_size = || event.num_bytes.needed("num_bytes");
         let (corners, bytes) = match (action, self.states.get(&key)) {
             (Action::SetState, _) if self.states.len() >= MOST_STATES => {
@@ -70,7 +97,7 @@ impl TtNpe {
             (Action::WithState, Some(&(far, 0))) => ([far; 2], own_size()?),
             (Action::WithState, Some(&(far, bytes))) => ([far; 2], bytes),
             (Action::WithState, None) if named().is_err() => {
-                return Err("uses a state that its processor never set; keep the SET_STATE record before it".into());
+                return Err("uses a state that its processor never set on that NoC; keep the SET_STATE record before it".into());
             }
             (Action::Multicast, _) => {
                 self.multicasts += 1;
@@ -84,15 +111,25 @@ impl TtNpe {
         };
         // NOC_1 runs the other way, so its rectangles start at the far corner.
         let between = |[a, b]: [u32; 2]| a.min(b)..a.max(b) + 1;
-        let (xs, ys) = (between(corners.map(|n| n % PITCH)), between(corners.map(|n| n / PITCH)));
-        let flits = reader::flits(bytes, (xs.len() * ys.len()) as u64)?;
-        if flits > 0 {
+        let (chip, unicast) = (self.chip, action != Action::Multicast);
+        let xs = between(corners.map(|n| n % PITCH))
+            .filter(move |&x| unicast || chip.has_workers_in_column(x));
+        let ys = between(corners.map(|n| n / PITCH))
+            .filter(move |&y| unicast || chip.has_workers_in_row(y));
+        let has_sender = !unicast
+            && xs.clone().any(|x| x == core % PITCH)
+            && ys.clone().any(|y| y == core / PITCH);
+        let copies = xs.clone().count() * ys.clone().count() - usize::from(has_sender);
+        let flits = reader::flits(bytes, copies as u64)?;
+        if flits > 0 && copies > 0 {
             let cycle = event.timestamp.needed("timestamp")?;
-            let far = ys.flat_map(|y| xs.clone().map(move |x| y * PITCH + x));
-            self.pending.extend(far.rev().map(|far| {
-                let (src, dst) = if reads { (far, core) } else { (core, far) };
-                Transfer { cycle, src, dst, flits }
-            }));
+            self.capped += u64::from(bytes == LARGEST_RECORDED);
+            let far = ys.flat_map(move |y| xs.clone().map(move |x| y * PITCH + x));
+            self.pending =
+                Some(Box::new(far.filter(move |&far| unicast || far != core).map(move |far| {
+                    let (src, dst) = if reads { (far, core) } else { (core, far) };
+                    Transfer { cycle, src, dst, flits }
+                })));
         }
         Ok(())
     }
@@ -108,12 +145,15 @@ impl Reader for TtNpe {
     }
 
     fn next(&mut self) -> Result<Option<Transfer>, Invalid> {
-        while self.pending.is_empty() {
-            let Some(event) = self.events.next()? else { break };
+        loop {
+            if let Some(transfer) = self.pending.as_mut().and_then(Iterator::next) {
+                return Ok(Some(transfer));
+            }
+            self.pending = None;
+            let Some(event) = self.events.next()? else { return Ok(None) };
             self.expand(&event).map_err(|problem| Invalid::new(self.place(), problem))?;
-            self.idle += u64::from(self.pending.is_empty());
+            self.idle += u64::from(self.pending.is_none());
         }
-        Ok(self.pending.pop())
     }
 
     fn place(&self) -> String {
@@ -127,7 +167,20 @@ impl Reader for TtNpe {
             format!("{} records move no data; barriers and semaphores delay nothing", self.idle),
         ];
         if self.multicasts > 0 {
-            notes.push(format!("multicasts, sent as one copy a destination: {}", self.multicasts));
+            notes.push(format!(
+                "multicasts, sent as one copy to each {} of the rectangle but the sender: {}",
+                self.chip.receivers(),
+                self.multicasts
+            ));
+        }
+        if self.capped > 0 {
+            let note = format!(
+                "the profiler caps sizes at {LARGEST_RECORDED} bytes, so transfers of that size \
+                 may have been larger; correct their num_bytes if you know it: {}",
+                self.capped
+            );
+            log::warn!("{}: {note}", self.events.name());
+            notes.push(note);
         }
         notes
     }

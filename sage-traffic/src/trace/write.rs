@@ -1,7 +1,7 @@
 //! Traffic saved as a trace.
 
 use super::native;
-use crate::Traffic;
+use crate::traffic::Traffic;
 use sage_core::atomic_file::{AtomicFile, cannot_write};
 use sage_core::{Invalid, Packet};
 use std::io::{self, BufWriter, Write};
@@ -9,7 +9,8 @@ use std::path::Path;
 
 /// Writes `traffic`, none of which may have been taken, to `path`, whole or not at all. The file
 /// is in SAGE's format, or CSV if its name ends in `.csv`; a further `.gz`, `.bz2` or `.zst` packs
-/// it. `seen` is called with each packet, and may abandon the file with an error.
+/// it. The header of a CSV file states the mesh, unless the traffic's own ids came with none.
+/// `seen` is called with each packet, and may abandon the file with an error.
 pub fn write_trace(
     traffic: Traffic,
     path: &Path,
@@ -57,26 +58,32 @@ impl From<io::Error> for Failure {
 }
 
 fn encode<W: Write>(
-    traffic: Traffic,
+    mut traffic: Traffic,
     csv: bool,
     out: W,
     mut seen: impl FnMut(Packet) -> Result<(), Invalid>,
 ) -> Result<W, Failure> {
     let (mesh, total, cap) = (traffic.mesh(), traffic.total(), traffic.provenance().cap);
-    let packets = traffic.map(|packet| {
-        packet.and_then(|packet| seen(packet).map(|()| packet)).map_err(Failure::Reading)
-    });
+    let label = if traffic.shapeless { String::new() } else { format!(",mesh={mesh}") };
+    let mut next = || traffic.next_run().transpose().map_err(Failure::Reading);
+    let mut see = |packet| seen(packet).map_err(Failure::Reading);
     let mut out = BufWriter::with_capacity(1 << 16, out);
     if csv {
-        writeln!(out, "cycle,src,dst")?;
-        for packet in packets {
-            let Packet { cycle, src, dst } = packet?;
-            writeln!(out, "{cycle},{src},{dst}")?;
+        writeln!(out, "cycle,src,dst{label}")?;
+        let mut row = Vec::new();
+        while let Some((packet, copies)) = next()? {
+            row.clear();
+            writeln!(row, "{},{},{}", packet.cycle, packet.src, packet.dst)?;
+            for _ in 0..copies {
+                see(packet)?;
+                out.write_all(&row)?;
+            }
         }
     } else {
         let mut writer = native::Writer::new(&mut out, mesh, total, cap)?;
-        for packet in packets {
-            writer.push(packet?)?;
+        while let Some((packet, copies)) = next()? {
+            (0..copies).try_for_each(|_| see(packet))?;
+            writer.push(packet, copies)?;
         }
         writer.finish()?;
     }

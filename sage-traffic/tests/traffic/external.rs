@@ -1,6 +1,6 @@
 //! Real traces, against counts from an independent reader. `SAGE_EXTERNAL_DATA` names their folder.
 
-use crate::support::{notes, rows, trace};
+use crate::support::{notes, refused, rows, trace};
 use sage_traffic::open;
 use std::io::Write;
 use std::path::Path;
@@ -27,5 +27,8 @@ fn real_traces_give_their_known_counts() {
         assert_eq!(packets.len(), originals, "{name}");
         assert_eq!(packets.iter().filter(|row| row.1 == row.2).count(), self_sends, "{name}");
         assert!(notes(&spec).contains(note), "{name}");
+    }
+    for name in ["chakra/all_reduce.0.et", "chakra/custom_allreduce.0.et"] {
+        refused(open(&trace(folder.join(name), "")), &["is a Chakra"]);
     }
 }

@@ -58,3 +58,30 @@ fn a_row_that_cannot_be_meant_is_named() {
         refused(read(text), &words);
     }
 }
+
+#[test]
+fn a_router_stands_for_the_links_that_it_receives_from() {
+    let at = |x, y| Coord { x, y };
+    let link = |from, to, ber| FaultEntry::Link { from, to, ber };
+    let inner = [at(1, 1), at(0, 2), at(2, 2), at(1, 3)].map(|from| link(from, at(1, 2), 0.5));
+    for text in ["router_x,router_y,ber\n1,2,0.5\n", "Router;BER\n9;0,5\n"] {
+        assert_eq!(read(text).unwrap(), inner, "{text}");
+    }
+    // A corner has two links, and a link's own row wins wherever it stands.
+    assert_eq!(
+        read("src,dst,ber\n1,0,0\nrouter_x,router_y,ber\n0,0,0.5\n").unwrap(),
+        [link(at(1, 0), at(0, 0), 0.0), link(at(0, 1), at(0, 0), 0.5)]
+    );
+    refused(read("router,ber\n9,0.1\nrouter_x,router_y,ber\n1,2,0.2\n"), &["line 4", "on line 2"]);
+    refused(read("router_x,router_y,ber\n4,0,0.1\n"), &["line 2", "(0,0) to (3,3)"]);
+    refused(read("x,y,ber\n3,3,0.1\n"), &["line 2", "router_x,router_y,ber"]);
+    refused(read("x,y,z,ber\n0,0,0,0.1\n0,1,1,0.1\n"), &["line 3", "two dimensions"]);
+}
+
+#[test]
+fn the_unused_columns_of_every_header_are_noted() {
+    let saved = file("x,y,ber,wafer\n0,0,0.1,7\nrouter,ber,lot\n3,0.1,2\n");
+    let regions = Regions::new("4x4".parse().unwrap(), None);
+    let (_, notes) = sage_traffic::read_fault_map_with_notes(saved.path(), &regions).unwrap();
+    assert_eq!(notes, ["in the fault map, these columns are not used: \"wafer\", \"lot\""]);
+}

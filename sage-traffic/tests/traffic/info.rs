@@ -1,6 +1,6 @@
 //! The figures of a trace, against a walk of every route.
 
-use crate::support::{fixture, pattern, trace};
+use crate::support::{file, fixture, pattern, trace};
 use sage_core::geometry::Route;
 use sage_traffic::{Info, Spec, Tally, open};
 use std::cmp::Reverse;
@@ -42,4 +42,29 @@ fn the_busiest_links_are_those_that_most_routes_cross() {
             .map(|link| ([link.from, link.to], link.originals));
         assert_eq!(ours.collect::<Vec<_>>(), expected[..5], "{name}");
     }
+}
+
+#[test]
+fn a_transfer_is_counted_whole_however_large() {
+    let whole = |spec: &Spec| {
+        let (traffic, mut steps) = (open(spec).unwrap(), 0);
+        let mut tally = Tally::new(&traffic);
+        let count = || {
+            steps += 1;
+            Ok(())
+        };
+        tally.add_all(traffic, count).unwrap();
+        (tally.finish(), steps)
+    };
+    let large = file(format!("cycle,src,dst,bytes\n{}", "0,0,1,268435456\n".repeat(100)));
+    let (found, steps) = whole(&trace(large.path(), ""));
+    assert_eq!((found.originals, found.peak_per_cycle, steps), (100 << 22, 100 << 22, 100));
+    assert_eq!(found.busiest_links[0].originals, 100 << 22);
+
+    // The run is cut inside the last transfer: 5 of 2 hops, 3 self-sends, and 2 of 1 hop.
+    let small = file("cycle,src,dst,flits\n0,0,3,5\n0,2,2,3\n4,1,0,9\n");
+    let spec = Spec { packets: Some(10), ..trace(small.path(), "") };
+    let found = whole(&spec).0;
+    assert_eq!((found.self_sends, found.peak_per_cycle, found.mean_hops), (3, 8, 1.2));
+    assert_eq!(found, info(&spec));
 }

@@ -1,13 +1,17 @@
 //! The crate through its public interface, as one test binary so that it links once.
 
+mod columns;
 mod external;
 mod fault_maps;
+mod foreign;
 mod formats;
 mod info;
+mod meshes;
 mod models;
 mod mutation;
 mod noxim;
 mod patterns;
 mod saved_files;
 mod support;
+mod tt_npe;
 mod uniform;

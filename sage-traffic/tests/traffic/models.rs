@@ -46,6 +46,11 @@ fn a_mistake_in_a_description_is_named() {
     for (old, new, words) in [
         ("blocks =", "block =", ["line 10", "did you mean blocks?"]),
         ("\"tiled\"", "\"tile\"", ["line 18", "did you mean tiled?"]),
+        ("\"tiled\"", "1", ["line 18", "layout cannot be \"1\"; use one of tiled, scattered"]),
+        ("blocks =", "gated = 1\nblocks =", ["line 10", "use true or false"]),
+        ("[196, 768]", "[196]", ["line 12", "use [rows, columns]"]),
+        ("blocks =", "Heads = 6\nblocks =", ["shape.heads", "twice"]),
+        ("blocks =", "across =", ["line 10", "across, under [placement]"]),
         ("mlp = 1536", "", ["mlp", "missing"]),
         ("heads = 6", "heads = 5", ["shape.heads", "divide"]),
         ("contexts = 6", "contexts = 0", ["placement.contexts", "1 to 256"]),
@@ -55,4 +60,18 @@ fn a_mistake_in_a_description_is_named() {
         refused(open(&pattern(&in_file("model", &saved), "", 0.009, 10)), &words);
     }
     refused(open(&pattern("deit-s", "4x4", 0.009, 10)), &["12 replicas", "larger mesh"]);
+}
+
+#[test]
+fn letter_case_and_quotes_round_a_number_change_nothing() {
+    let model = |text: &str| rows(&pattern(&in_file("model", file(text).path()), "", 0.009, 2000));
+    let clean = DEIT.replace("tiled", "scattered").replace("blocks =", "gated = true\nblocks =");
+    let typed = clean
+        .replace("scattered", "SCATTERED")
+        .replace("true", "'True'")
+        .replace("[shape]", "[Shape]")
+        .replace("macs_per_cycle = 4096", "MACs-per-cycle = \"4_096\"");
+    assert_eq!(model(&typed), model(&clean));
+    assert_ne!(model(&typed), model(&DEIT.replace("tiled", "scattered")));
+    assert_eq!(rows(&pattern("DeiT-S:TILED", "", 0.009, 2000)), model(DEIT));
 }

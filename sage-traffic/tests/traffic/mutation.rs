@@ -79,7 +79,15 @@ fn refused_or_sound(original: &[u8], cases: u32, spec: impl Fn(&Path) -> Spec) {
 fn plain_traces() {
     let sized = "time_ns,src_x,src_y,dst_x,dst_y,bytes\n1.5,0,1,2,3,100\n\"0\",3,2,1,0,64\n";
     let spreadsheet = fixture_text("from-a-spreadsheet.csv");
-    for bytes in [sized.into(), utf16(&spreadsheet, u16::to_le_bytes), spreadsheet.into()] {
+    let gaps = "gap_ns,src,dst,src_z,size_kib,mesh=4x2\n1.5,0,7,2,1\n0.25,3,2,2,4\n";
+    let hardcoded = fixture_text("noxim-hardcoded.txt");
+    for bytes in [
+        sized.into(),
+        gaps.into(),
+        hardcoded.into(),
+        utf16(&spreadsheet, u16::to_le_bytes),
+        spreadsheet.into(),
+    ] {
         refused_or_sound(&bytes, 1000, |path| trace(path, ""));
     }
     let named = |path: &Path| Spec { columns: Some("src,dst,cycle".into()), ..trace(path, "4x4") };

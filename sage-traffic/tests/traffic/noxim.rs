@@ -88,3 +88,43 @@ fn a_flow_that_cannot_be_meant_is_named() {
         );
     }
 }
+
+#[test]
+fn a_source_that_cannot_send_all_its_flows_is_named() {
+    let said = |text: &str| notes(&pattern(&in_file("table", file(text).path()), "4x4", 0.6, 9));
+    let starved = fixture_text("table-starved-flows.txt");
+    assert!(table(&starved, 500).iter().all(|row| row.2 == 2));
+    for (text, source) in [
+        (&starved[..], "source 10 (up to 3.00)"),
+        ("1 2 0.1\n3 2\n3 4\n", "source 3 (up to 1.20)"),
+        ("3 2 0.1 0.9\n3 4 0.1 0.9\n", "source 3 (up to 1.80)"),
+        ("3 2 1 1 0 6 10\n3 4 1 1 4 9 10\n", "source 3 (up to 2.00)"),
+        ("1 2 0.1\n3 2 1 1 4 5 10\n", "window of source 3"),
+    ] {
+        assert!(said(text).ends_with(source), "{text}");
+    }
+    for text in ["3 2 1 1 0 5 10\n3 4 1 1 4 9 10\n", "3 1 0.1\n3 2 0.2\n3 4 0.7\n"] {
+        assert!(!said(text).contains("source"), "{text}");
+    }
+}
+
+#[test]
+fn hard_coded_traffic_moves_on_a_cycle_at_each_minus_one() {
+    let clean = fixture_text("noxim-hardcoded.txt");
+    for text in [
+        clean.clone(),
+        format!("% src dst, and -1 ends a cycle\n{clean}").replace('\n', "\r\n"),
+        format!("src,dst\n{}", clean.replace(' ', ",").replace("-1", "-1,")),
+        clean.replacen("-1", "-1 -1", 2).trim_end_matches("-1\n").into(),
+    ] {
+        assert_eq!(
+            rows(&trace(file(&text).path(), "")),
+            [(0, 1, 6), (0, 2, 0), (2, 7, 3)],
+            "{text}"
+        );
+    }
+    let busy = format!("{}{clean}", "0 1\n".repeat(1000));
+    assert_eq!(rows(&trace(file(busy).path(), ""))[1002], (2, 7, 3));
+    refused(open(&trace(file(clean.replace("7 3", "7 3 1")).path(), "")), &["line 5", "src dst"]);
+    refused(open(&trace(fixture("noxim-hardcoded.txt"), "2x2")), &["line 1", "node 6"]);
+}

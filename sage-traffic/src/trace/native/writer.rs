@@ -1,8 +1,7 @@
 //! The writing side of the format.
 
-use super::{BLOCK, LONGEST_RUN, MAGIC, VERSION};
+use super::sizes::{BLOCK, LONGEST_RUN, MAGIC, VERSION};
 use crc32fast::Hasher;
-use integer_encoding::VarIntWriter;
 use sage_core::geometry::Mesh;
 use sage_core::{Cycle, Packet};
 use std::io::{self, Write};
@@ -38,13 +37,15 @@ impl<W: Write> Writer<W> {
         Ok(writer)
     }
 
-    pub(in crate::trace) fn push(&mut self, packet: Packet) -> io::Result<()> {
-        match &mut self.run {
-            Some((same, copies)) if *same == packet && *copies < LONGEST_RUN => *copies += 1,
-            _ => {
+    pub(in crate::trace) fn push(&mut self, packet: Packet, mut copies: u64) -> io::Result<()> {
+        while copies > 0 {
+            if self.run.is_some_and(|(last, counted)| last != packet || counted == LONGEST_RUN) {
                 self.end_run()?;
-                self.run = Some((packet, 1));
             }
+            let (_, counted) = self.run.get_or_insert((packet, 0));
+            let taken = copies.min(LONGEST_RUN - *counted);
+            *counted += taken;
+            copies -= taken;
         }
         Ok(())
     }
@@ -56,11 +57,10 @@ impl<W: Write> Writer<W> {
 
     fn end_run(&mut self) -> io::Result<()> {
         let Some((packet, copies)) = self.run.take() else { return Ok(()) };
-        self.block.write_varint((packet.cycle - self.cycle) << 1 | u64::from(copies > 1))?;
-        self.block.write_varint(packet.src.0)?;
-        self.block.write_varint(packet.dst.0)?;
-        if copies > 1 {
-            self.block.write_varint(copies)?;
+        let step = (packet.cycle - self.cycle) << 1 | u64::from(copies > 1);
+        let fields = [step, packet.src.0.into(), packet.dst.0.into()];
+        for field in fields.into_iter().chain((copies > 1).then_some(copies)) {
+            leb128::write::unsigned(&mut self.block, field)?;
         }
         self.cycle = packet.cycle;
         if self.block.len() >= BLOCK { self.end_block() } else { Ok(()) }

@@ -45,6 +45,10 @@ impl Array {
         })
     }
 
+    pub(super) fn name(&self) -> &str {
+        &self.name
+    }
+
     pub(super) fn place(&self) -> String {
         format!("{}, line {} (record {})", self.name, self.element_line, self.elements)
     }

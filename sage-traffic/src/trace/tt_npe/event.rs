@@ -10,6 +10,7 @@ pub(super) struct Event {
     #[serde(rename = "type")]
     pub(super) kind: Option<String>,
     pub(super) proc: Option<String>,
+    pub(super) noc: Option<String>,
     #[serde(default)]
     pub(super) sx: Number,
     #[serde(default)]

@@ -45,6 +45,9 @@ pub struct RunArgs {
     /// All originals, such as 250k or 2M [default: 2M, or the whole trace]
     #[arg(long, value_name = "N")]
     packets: Option<String>,
+    /// Generate for N cycles, in place of --packets
+    #[arg(long, value_name = "N")]
+    cycles: Option<String>,
     /// Leave the first N originals out of the summary [default: 0; 1M of the default 2M]
     #[arg(long, value_name = "N")]
     warmup: Option<String>,
@@ -122,6 +125,7 @@ impl RunArgs {
             ("--ber-map", &self.ber_map),
             ("--pattern", &self.pattern),
             ("--packets", &self.packets),
+            ("--cycles", &self.cycles),
             ("--warmup", &self.warmup),
             ("--cohort", &self.cohort),
             ("--trace", &self.trace),

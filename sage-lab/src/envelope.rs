@@ -86,9 +86,9 @@ pub(crate) fn note(model: &Model) -> Option<String> {
     let remedy = match std::env::var_os(VARIABLE).filter(|path| !path.is_empty()) {
         None => "`sage qualify` with the same flags tests that.".to_owned(),
         Some(path) => match Envelope::read(path.as_ref()).map(|own| own.excludes(&run)) {
-            Ok(None) => return Some(format!("Qualified by {}.", path.display())),
-            Ok(Some(reason)) => format!("{} does not cover it: {reason}.", path.display()),
-            Err(error) => format!("{VARIABLE} is of no use: {error}."),
+            Ok(None) => return Some(format!("Qualified by the file in {VARIABLE}.")),
+            Ok(Some(reason)) => format!("The file in {VARIABLE} does not cover it: {reason}."),
+            Err(error) => format!("The file in {VARIABLE} is of no use: it {}.", error.message()),
         },
     };
     Some(format!(

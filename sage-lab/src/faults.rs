@@ -1,5 +1,9 @@
 //! A scenario's fault maps: from its keys, its schedule and its file.
 
+mod notes;
+
+pub(crate) use notes::HEADING;
+
 use crate::{Change, Scenario};
 use sage_core::faults::{FaultMap, MAX_BER, Schedule};
 use sage_core::geometry::{Coord, Regions};
@@ -14,13 +18,30 @@ const MOST_ENTRIES: u64 = 1 << 24;
 
 /// The keys that make a map.
 #[derive(Clone, Copy)]
-struct Keys<'a> {
+pub(crate) struct Keys<'a> {
     ber: f64,
     hot: &'a [Coord],
     hot_factor: f64,
 }
 
 impl<'a> Keys<'a> {
+    fn of(scenario: &'a Scenario) -> Self {
+        let hot = scenario.hot.as_deref().unwrap_or_default();
+        Self { ber: scenario.ber, hot, hot_factor: scenario.hot_factor }
+    }
+
+    /// Those of `scenario` at first, and after each entry of its schedule.
+    pub(crate) fn all(scenario: &'a Scenario) -> impl Iterator<Item = Self> {
+        let mut changes = scenario.schedule.iter();
+        std::iter::successors(Some(Self::of(scenario)), move |keys| {
+            Some(keys.after(changes.next()?))
+        })
+    }
+
+    pub(crate) fn has_hot_regions(self) -> bool {
+        !self.hot.is_empty() && self.ber * self.hot_factor != self.ber
+    }
+
     fn after(self, change: &'a Change) -> Self {
         Self {
             ber: change.ber.unwrap_or(self.ber),
@@ -89,8 +110,7 @@ fn check_times(schedule: &[Change]) -> Result<(), Invalid> {
 
 /// Each region's BER by the keys alone, from cycle 0 and from each step of the schedule.
 fn by_keys(scenario: &Scenario, regions: &Regions) -> Result<Vec<(Cycle, Vec<f64>)>, Invalid> {
-    let hot = scenario.hot.as_deref().unwrap_or_default();
-    let mut keys = Keys { ber: scenario.ber, hot, hot_factor: scenario.hot_factor };
+    let mut keys = Keys::of(scenario);
     let mut states = vec![(Cycle(0), keys.bers(regions)?)];
     for (change, number) in scenario.schedule.iter().zip(1..) {
         let old = keys.bers(regions)?;
@@ -106,11 +126,12 @@ fn by_keys(scenario: &Scenario, regions: &Regions) -> Result<Vec<(Cycle, Vec<f64
     Ok(states)
 }
 
-/// The first map of `scenario`, and those that follow it. A row of its file wins over the keys.
+/// The first map of `scenario`, those that follow it, and notes that describe them all. A row of its
+/// file wins over the keys.
 pub(crate) fn maps(
     scenario: &Scenario,
     regions: &Regions,
-) -> Result<(FaultMap, Schedule), Invalid> {
+) -> Result<(FaultMap, Schedule, Vec<String>), Invalid> {
     check_times(&scenario.schedule)?;
     let read = |path| sage_traffic::read_fault_map(path, regions);
     let mut rows = scenario.ber_map.as_deref().map(read).transpose()?.unwrap_or_default();
@@ -128,7 +149,9 @@ pub(crate) fn maps(
         return Err(Invalid::new(if rows.is_empty() { "schedule" } else { "ber_map" }, message));
     }
 
-    let (states, mut rows) = (by_keys(scenario, regions)?, rows.into_iter().peekable());
+    let states = by_keys(scenario, regions)?;
+    let (notes, mut rows) =
+        (notes::describe(scenario, regions, &rows), rows.into_iter().peekable());
     let (mut by_region, mut by_link) = (HashMap::new(), HashMap::new());
     let mut maps = cycles.into_iter().map(|cycle| {
         while let Some((_, entry)) = rows.next_if(|row| row.0 <= cycle) {
@@ -145,5 +168,5 @@ pub(crate) fn maps(
         (cycle, map)
     });
     let (_, first) = maps.next().expect("cycle 0 is among them");
-    Ok((first, Schedule::new(maps.collect())))
+    Ok((first, Schedule::new(maps.collect()), notes))
 }

@@ -3,14 +3,19 @@
 
 mod detail;
 mod histogram;
+mod interfaces;
 mod maps;
+mod overload;
+mod queues;
 mod roll;
 mod summary;
 mod tally;
+mod throughput;
 mod timeline;
 
 pub use detail::Detail;
 pub(crate) use histogram::Histogram;
+pub(crate) use overload::Bottleneck;
 pub(crate) use roll::Roll;
 pub use summary::Summary;
 pub(crate) use tally::Tally;

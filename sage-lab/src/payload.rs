@@ -50,7 +50,7 @@ impl Shipment {
             return Err(Invalid::new("cohort", message));
         }
         let warmup = *scenario.warmup.get_or_insert(0);
-        if scenario.trace.is_none() {
+        if scenario.trace.is_none() && scenario.cycles.is_none() {
             scenario.packets.get_or_insert(warmup.saturating_add(flits));
         }
         let skipped = file.skipped();
@@ -71,6 +71,7 @@ impl Shipment {
             return Ok(());
         }
         let (key, remedy) = match scenario.trace {
+            _ if scenario.cycles.is_some() => ("cycles", "leave it out, or raise it"),
             Some(_) => ("trace", "use a longer trace, or fewer tensors"),
             None => ("packets", "leave it out, or raise it"),
         };

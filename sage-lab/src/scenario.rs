@@ -3,6 +3,7 @@
 mod change;
 mod file;
 mod keys;
+mod refusal;
 mod values;
 
 pub use change::Change;
@@ -76,6 +77,9 @@ pub struct Scenario {
     /// All originals.
     #[serde(with = "values::count")]
     pub packets: Option<u64>,
+    /// The cycles in which originals are generated, from cycle 0, in place of `packets`.
+    #[serde(with = "values::count")]
+    pub cycles: Option<u64>,
     /// The first originals, which the summary leaves out.
     #[serde(with = "values::count")]
     pub warmup: Option<u64>,
@@ -147,6 +151,7 @@ impl Default for Scenario {
             rate: None,
             pattern: None,
             packets: None,
+            cycles: None,
             warmup: None,
             cohort: None,
             trace: None,
@@ -177,6 +182,14 @@ impl Default for Scenario {
 }
 
 impl Scenario {
+    pub(crate) fn check_format(&self) -> Result<(), Invalid> {
+        if self.format == SCENARIO_FORMAT {
+            return Ok(());
+        }
+        let remedy = if self.format > SCENARIO_FORMAT { "use a later one" } else { "leave it out" };
+        Err(Invalid::new("format", format!("this SAGE reads format {SCENARIO_FORMAT}; {remedy}")))
+    }
+
     /// Makes an error about a key name the flag, or the file and line, that set it.
     pub(crate) fn locate(&self, error: Invalid) -> Invalid {
         match self.origins.get(error.place().trim_start_matches('-').replace('-', "_").as_str()) {

@@ -1,6 +1,10 @@
 //! A scenario, checked and turned into a model and its traffic.
 
+mod ignored;
+mod length;
+
 use crate::calibration::Calibration;
+use crate::faults::HEADING;
 use crate::payload::Shipment;
 use crate::{Scenario, Window};
 use sage_core::bursts::Bursts;
@@ -9,7 +13,7 @@ use sage_core::geometry::{Coord, Regions};
 use sage_core::header::HeaderBits;
 use sage_core::plan::PlanReader;
 use sage_core::{Invalid, Model};
-use sage_traffic::{Spec, Traffic};
+use sage_traffic::Traffic;
 use std::sync::Arc;
 
 const PAPER_HOT: [Coord; 4] =
@@ -20,7 +24,8 @@ const MAX_THREADS: usize = 1024;
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Setup {
-    /// The scenario, with the defaults that depend on other keys filled in.
+    /// The scenario, with the defaults that depend on other keys filled in. One whose length is in
+    /// `cycles` leaves `packets` unset.
     pub scenario: Scenario,
     /// The network and its rules.
     pub model: Arc<Model>,
@@ -42,6 +47,7 @@ impl Setup {
     }
 
     fn build(mut scenario: Scenario) -> Result<Self, Invalid> {
+        scenario.check_format()?;
         if scenario.threads.is_some_and(|threads| !(1..=MAX_THREADS).contains(&threads)) {
             return Err(Invalid::new("threads", format!("use from 1 to {MAX_THREADS} threads")));
         }
@@ -54,17 +60,7 @@ impl Setup {
         }
         let plans = scenario.plan.as_deref().map(PlanReader::open).transpose()?;
         let mut shipment = Shipment::open(&mut scenario)?;
-        let traffic = sage_traffic::open(&Spec {
-            pattern: scenario.pattern.clone(),
-            rate: scenario.rate,
-            packets: scenario.packets,
-            trace: scenario.trace.clone(),
-            place: scenario.place,
-            columns: scenario.columns.clone(),
-            time_unit: scenario.time_unit.clone(),
-            mesh: scenario.mesh,
-            seed: scenario.seed,
-        })?;
+        let (traffic, cut_short) = length::open(&scenario)?;
         scenario.mesh = Some(traffic.mesh());
         if let Some(plans) = &plans {
             match_plan(&mut scenario, plans, &traffic)?;
@@ -74,12 +70,14 @@ impl Setup {
             .map(|shipment| shipment.check_room(&scenario, traffic.total()))
             .transpose()?;
         let window = window(&scenario, traffic.total())?;
-        (scenario.packets, scenario.warmup) = (Some(traffic.total()), Some(window.first));
-        let model = Arc::new(scenario.resolve_model(shipment.as_mut())?);
-        let mut notes = traffic.provenance().notes.clone();
+        scenario.packets = scenario.cycles.is_none().then_some(traffic.total());
+        scenario.warmup = Some(window.first);
+        let (model, mut notes) = scenario.resolve_model(shipment.as_mut())?;
+        notes.extend(traffic.provenance().notes.iter().cloned().chain(cut_short));
+        notes.extend(ignored::notes(&scenario, &model, traffic.provenance())?);
         notes.extend(shipment.iter().flat_map(|shipment| shipment.notes.clone()));
         notes.extend(crate::envelope::note(&model));
-        Ok(Self { scenario, model, traffic, plans, window, shipment, notes })
+        Ok(Self { scenario, model: Arc::new(model), traffic, plans, window, shipment, notes })
     }
 
     /// The threads to use.
@@ -87,6 +85,12 @@ impl Setup {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         self.scenario.threads.unwrap_or_else(cores)
     }
+}
+
+/// The paper's hot regions, as far as the grid has them, unless a file gives the faults.
+fn default_hot(scenario: &Scenario, regions: &Regions) -> Vec<Coord> {
+    let applies = |&at: &Coord| scenario.ber_map.is_none() && regions.grid().contains(at);
+    PAPER_HOT.into_iter().filter(applies).collect()
 }
 
 fn match_plan(
@@ -113,7 +117,7 @@ fn match_plan(
 }
 
 fn window(scenario: &Scenario, total: u64) -> Result<Window, Invalid> {
-    let shortened = scenario.packets.is_none() && scenario.trace.is_none();
+    let shortened = scenario.packets.or(scenario.cycles).is_none() && scenario.trace.is_none();
     let first = scenario.warmup.unwrap_or(if shortened { total / 2 } else { 0 });
     if first >= total {
         let message = format!("{first} leaves none of the {total} originals to report; use fewer");
@@ -130,19 +134,21 @@ fn window(scenario: &Scenario, total: u64) -> Result<Window, Invalid> {
 impl Scenario {
     /// The network and rules of this scenario, whatever its traffic; on 100x100 if it has no mesh.
     pub fn model(&self) -> Result<Model, Invalid> {
-        self.clone().resolve_model(None).map_err(|error| self.locate(error))
+        Ok(self.clone().resolve_model(None).map_err(|error| self.locate(error))?.0)
     }
 
-    /// Builds the model, and writes the defaults that it worked out back into the keys.
-    fn resolve_model(&mut self, shipment: Option<&mut Shipment>) -> Result<Model, Invalid> {
+    /// Builds the model, and writes the defaults that it worked out back into the keys. The notes
+    /// describe its faults.
+    fn resolve_model(
+        &mut self,
+        shipment: Option<&mut Shipment>,
+    ) -> Result<(Model, Vec<String>), Invalid> {
         let regions =
             Regions::new(self.mesh.unwrap_or(sage_core::geometry::Mesh::PAPER), self.region);
-        let default_hot = PAPER_HOT.into_iter().filter(|&at| regions.grid().contains(at));
-        let default_hot = default_hot.filter(|_| self.ber_map.is_none()).collect();
-        self.hot.get_or_insert(default_hot);
+        self.hot = self.hot.take().or_else(|| Some(default_hot(self, &regions)));
         self.region = Some(regions.size());
         let calibration = self.calibrate()?;
-        let (faults, schedule) = crate::faults::maps(self, &regions)?;
+        let (faults, schedule, mut notes) = crate::faults::maps(self, &regions)?;
         let mut model = Model::with_faults(regions, faults);
         model.schedule = schedule;
         model.controller = Controller::new(&self.controller, &regions)?;
@@ -161,7 +167,13 @@ impl Scenario {
             model.payload = Some(shipment.load(self, &model.classes, calibration.as_ref())?);
         }
         model.validate()?;
-        Ok(model)
+        if !model.bursts.are_absent() && model.worst_ber() > 0.0 {
+            notes.push(format!("{HEADING} come in {}.", model.bursts));
+        }
+        if model.recovery.enabled && !model.recovery.force.is_empty() {
+            notes.push(format!("{HEADING}: `recovery.force` also fails checks, whatever the BER."));
+        }
+        Ok((model, notes))
     }
 
     /// Reads the calibration, if there is one, and gives the classes its widths.

@@ -10,12 +10,10 @@ pub(crate) use plans::plan_all;
 
 use crate::gates::judge_trace;
 use crate::identity::SetDigest;
-use crate::metrics::Histogram;
+use crate::metrics::{Bottleneck, Histogram};
 use crate::progress::{Meter, is_interrupted};
 use crate::run::simulate;
-use crate::{
-    Detail, Failure, Job, Outcome, Progress, Run, Scenario, Stability, Stationarity, Summary,
-};
+use crate::{Detail, Failure, Job, Outcome, Progress, Run, Scenario, Stability, Summary};
 use curve::Curve;
 use delays::Delays;
 use sage_core::agents::Record;
@@ -87,14 +85,15 @@ pub(crate) fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome
     tally.latencies = wait.map_or_else(Histogram::default, |wait| delays.histogram(wait));
     let (model, window) = (run.model.clone(), run.window);
     run.publish(gates, plans, csv, |notes| {
-        let mut summary = Summary::new(&model, &tally, &Audit::default(), notes);
+        let mut summary = Summary::unjudged(&model, &tally, &Audit::default(), notes);
         forget_time(&mut summary, wait.map(|wait| delays.mean(wait)));
         summary.effective_load = Some(load);
         summary.flit_hops = summary.flit_hops.filter(|_| summary.originals == window.total);
-        judge_load(&mut summary, load, tally.reported_cycles());
-        if model.recovery.store_entries.is_some() {
-            summary.notes.push("The wrapper ignores recovery.store_entries.".to_owned());
-        }
+        judge_load(&mut summary, load, Bottleneck::of(&model, &tally));
+        // Only a stable network is known to accept originals as fast as they are generated.
+        let router_cycles = f64::from(model.mesh().routers()) * tally.reported_cycles();
+        summary.throughput = (summary.stationarity.verdict == Stability::Stable)
+            .then(|| summary.accepted as f64 / router_cycles);
         let detail = Detail::new(&model, &tally, offered.intervals);
         (summary, Detail { backlog: Vec::new(), ..detail })
     })
@@ -104,38 +103,29 @@ pub(crate) fn execute(scenario: &Scenario, progress: Progress) -> Result<Outcome
 fn forget_time(summary: &mut Summary, mean: Option<f64>) {
     summary.latency_mean = mean;
     summary.psi_del = summary.psi_del.and(mean).map(|mean| mean / summary.q_del);
+    summary.latency_p50 = mean.and(summary.latency_p50);
     summary.latency_p99_5 = mean.and(summary.latency_p99_5);
     summary.latency_p99_9 = mean.and(summary.latency_p99_9);
     (summary.source_queue_mean, summary.cycles) = (None, None);
     (summary.injection_overhang, summary.quiescence) = (None, None);
 }
 
-fn judge_load(summary: &mut Summary, load: f64, cycles: f64) {
-    let demand = summary.max_link_demand.unwrap_or(0.0);
-    // The flits on a link are about a Poisson count; the busiest of many strays by a few roots.
-    let overloaded = demand - 5.0 * (demand / cycles).sqrt() > 1.0;
-    let verdict = if summary.latency_mean.is_none() {
+fn judge_load(summary: &mut Summary, load: f64, bottleneck: Option<Bottleneck>) {
+    let overloaded = bottleneck.filter(|link| link.excess().is_some());
+    summary.notes.extend(overloaded.map(|link| link.note()));
+    summary.stationarity.verdict = if summary.latency_mean.is_none() {
         summary.notes.push(format!(
             "The effective load, {load:.5} packets/router/cycle, is past the saturation of the \
              clean network, so there is no latency to report."
         ));
         Stability::Saturated
-    } else if overloaded {
-        summary.notes.push(format!(
-            "One link is asked for {demand:.2} flits a cycle and carries at most 1. The latencies \
-             follow the mean load, and leave out the queue that grows there."
-        ));
+    } else if overloaded.is_some() {
+        let note = "The latencies follow the mean load, and leave out the queue that grows there.";
+        summary.notes.push(note.to_owned());
         Stability::Saturated
     } else if summary.originals < MIN_ORIGINALS {
         Stability::TooShort
     } else {
         Stability::Stable
-    };
-    summary.stationarity = Stationarity {
-        completion_ratio: None,
-        backlog_slope: None,
-        verdict,
-        window_cycles: None,
-        windows: Vec::new(),
     };
 }

@@ -66,6 +66,30 @@ fn a_load_past_saturation_is_reported_as_such() {
 }
 
 #[test]
+fn an_interface_takes_and_gives_one_flit_a_cycle() {
+    let lab = Lab::new();
+    let run = |flags: &str| lab.json(&format!("run --engine wrapper --ber 0 {flags}"));
+    // 24 x 0.05 = 1.2 flits a cycle for one router, and at most 0.5 on a link into it.
+    let hotspot = "--mesh 5x5 --pattern hotspot:2,2:1 --rate 0.05 --packets 10k";
+    let at_checker = run(hotspot);
+    assert_eq!(at_checker["stationarity"]["verdict"], "stable");
+    assert!(at_checker["notes"].to_string().contains("accept_at"));
+    assert!((number(&at_checker, "throughput") / 0.05 - 1.0).abs() < 0.06);
+
+    // Two flits a cycle from one router, to each of its four neighbours in turn.
+    let row = |n: usize| format!("{},12,{}\n", n / 2, [7, 11, 13, 17][n % 4]);
+    lab.write("fan.csv", "cycle,src,dst\n".to_owned() + &(0..2000).map(row).collect::<String>());
+    for (flags, link) in [
+        (&*format!("{hotspot} --set recovery.accept_at=interface"), "ejection link of router 12"),
+        ("--mesh 5x5 --trace fan.csv", "injection link of router 12"),
+    ] {
+        let summary = run(flags);
+        assert_eq!(summary["stationarity"]["verdict"], "saturated", "{flags}");
+        assert!(summary["notes"].to_string().contains(link) && summary["throughput"].is_null());
+    }
+}
+
+#[test]
 fn a_curve_is_measured_once_for_each_network_and_program() {
     let (lab, run) = (Lab::new(), "run --engine wrapper --mesh 4x4 --ber 0 --packets 2k --json");
     let measures = |flags| lab.sage(&format!("{run} {flags}"), 0).err.contains("Calibrating");

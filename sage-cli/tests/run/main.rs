@@ -5,9 +5,13 @@ mod changing_faults;
 #[path = "../support/desk.rs"]
 mod desk;
 mod determinism;
+mod every_key;
+mod figures;
 mod garnet;
+mod notes;
 mod online;
 mod outputs;
+mod overload;
 mod paper;
 mod payload;
 mod protocol;

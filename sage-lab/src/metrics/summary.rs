@@ -1,8 +1,9 @@
 //! `summary.json`.
 
-use super::Stationarity;
 use super::maps::Site;
+use super::overload::{Bottleneck, acceptance_note, growth_note};
 use super::tally::{QUALITY_SCALE, Tally};
+use super::{Stability, Stationarity};
 use crate::Damage;
 use sage_core::audit::Audit;
 use sage_core::header::HeaderBits;
@@ -13,9 +14,13 @@ use serde::{Deserialize, Serialize};
 const SUMMARY_FORMAT: u32 = 1;
 
 const UNITS: &str = "latency: cycles from generation to acceptance or drop, source queueing included; \
-                     rate: packets per router per cycle; link demand: flits per cycle";
+                     rate and throughput: packets per router per cycle; link demand: flits per cycle";
 
-/// The result of a run. What an engine cannot know is `None`.
+/// From this share of the reported originals, self-sends get a warning.
+const WEIGHTY_SELF_SENDS: f64 = 0.01;
+
+/// The result of a run. What an engine cannot know is `None`, and so is what a stored summary
+/// does not hold.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
@@ -29,6 +34,13 @@ pub struct Summary {
     pub dropped: u64,
     /// The fraction dropped.
     pub drop_rate: f64,
+    /// Those whose source is their destination. Each is accepted at once, with quality 1.
+    pub self_sends: Option<u64>,
+    /// Originals accepted, reported or not, per router per cycle while the reported ones were being
+    /// generated.
+    pub throughput: Option<f64>,
+    /// The mean length of their routes, in links between routers.
+    pub hops_mean: Option<f64>,
     /// Mean quality, with 0 for a drop.
     pub q_del: f64,
     /// Mean quality of the accepted; 0 if there are none.
@@ -37,7 +49,9 @@ pub struct Summary {
     pub psi_del: Option<f64>,
     /// Mean cycles from generation to acceptance or drop.
     pub latency_mean: Option<f64>,
-    /// Their 99.5th percentile, by nearest rank.
+    /// Their median, by nearest rank.
+    pub latency_p50: Option<f64>,
+    /// Their 99.5th percentile.
     pub latency_p99_5: Option<f64>,
     /// Their 99.9th.
     pub latency_p99_9: Option<f64>,
@@ -89,6 +103,35 @@ pub struct Summary {
 impl Summary {
     /// The summary of a closed tally that has at least one reported original.
     pub(crate) fn new(model: &Model, tally: &Tally, audit: &Audit, notes: Vec<String>) -> Self {
+        let (mut summary, generated) =
+            (Self::unjudged(model, tally, audit, notes), tally.generated);
+        // Twice the longest route, checks included: by then a stable backlog has stopped growing.
+        let checks = tally.sums.reached_checks.div_ceil(tally.sums.originals);
+        let crossing = u64::from(model.mesh().diameter()) * model.network.hop_cycles();
+        let fill = 2 * (crossing + checks * model.checker.timing().latency);
+        let (growing, bottleneck) =
+            (tally.queues.growing(generated, &tally.interfaces), Bottleneck::of(model, tally));
+        // A link that a cohort overloads may have caught up before the traffic ends.
+        let drain = summary.quiescence.unwrap_or(0) as f64;
+        let is_behind = bottleneck.and_then(|link| link.excess()).is_some_and(|it| it <= drain);
+        let (overhang, overloaded) =
+            (tally.last_injection - generated.last, is_behind || !growing.is_empty());
+        summary.stationarity =
+            tally.timeline.diagnose(generated.first, generated.last, fill, overhang, overloaded);
+        if summary.stationarity.verdict == Stability::Saturated {
+            summary.notes.extend(bottleneck.map(|link| link.note()));
+            summary.notes.extend(growth_note(model.mesh(), &growing));
+        }
+        summary
+    }
+
+    /// The same with no verdict yet: it says `too-short`.
+    pub(crate) fn unjudged(
+        model: &Model,
+        tally: &Tally,
+        audit: &Audit,
+        mut notes: Vec<String>,
+    ) -> Self {
         let (sums, generated) = (&tally.sums, tally.generated);
         let mean = |sum: u128| sum as f64 / sums.originals as f64;
         let (accepted, quality) =
@@ -97,9 +140,18 @@ impl Summary {
         let overhang = tally.last_injection - generated.last;
         let quiet = tally.last_outcome.max(audit.last_ejection);
         let busiest = tally.maps.sites.iter().map(Site::busiest).fold(0.0, f64::max);
-        // Twice the longest route, checks included: by then a stable backlog has stopped growing.
-        let checks = model.checker.timing().latency * sums.reached_checks.div_ceil(sums.originals);
-        let fill = 2 * (u64::from(model.mesh().diameter()) * model.network.hop_cycles() + checks);
+        let router_cycles = f64::from(model.mesh().routers()) * tally.reported_cycles();
+        let self_share = mean(sums.self_sends.into());
+        notes.extend((self_share >= WEIGHTY_SELF_SENDS).then(|| {
+            format!(
+                "Self-sends are {} of the {} reported originals ({:.1}%). They cross no link, and \
+                 count with latency 0 and quality 1, so the figures flatter the network.",
+                sums.self_sends,
+                sums.originals,
+                100.0 * self_share
+            )
+        }));
+        notes.extend(acceptance_note(model, tally));
         let learning_hops = audit.learning_hops as f64 / tally.originals as f64;
         Self {
             format: SUMMARY_FORMAT,
@@ -107,10 +159,14 @@ impl Summary {
             accepted,
             dropped: sums.dropped,
             drop_rate: mean(sums.dropped.into()),
+            self_sends: Some(sums.self_sends),
+            throughput: Some(tally.acceptances.count() as f64 / router_cycles),
+            hops_mean: Some(mean(sums.route_hops.into())),
             q_del,
             q_acc: if accepted > 0 { quality / accepted as f64 } else { 0.0 },
             psi_del: (q_del > 0.0).then(|| latency_mean / q_del),
             latency_mean: Some(latency_mean),
+            latency_p50: Some(tally.latencies.quantile(500) as f64),
             latency_p99_5: Some(tally.latencies.quantile(995) as f64),
             latency_p99_9: Some(tally.latencies.quantile(999) as f64),
             source_queue_mean: Some(mean(sums.source_queue)),
@@ -129,7 +185,13 @@ impl Summary {
             learning_hops: (model.policy == Policy::SageOnline).then_some(learning_hops),
             header_bits: (model.classes.header_bytes > 0).then(|| HeaderBits::of(model)),
             payload: None,
-            stationarity: tally.timeline.diagnose(generated.first, generated.last, fill, overhang),
+            stationarity: Stationarity {
+                completion_ratio: None,
+                backlog_slope: None,
+                verdict: Stability::TooShort,
+                window_cycles: None,
+                windows: Vec::new(),
+            },
             units: UNITS.to_owned(),
             notes,
         }

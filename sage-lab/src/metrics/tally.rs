@@ -1,7 +1,10 @@
 //! One thread's sums.
 
 use super::histogram::Histogram;
+use super::interfaces::Interfaces;
 use super::maps::Maps;
+use super::queues::Queues;
+use super::throughput::Acceptances;
 use super::timeline::Timeline;
 use crate::Window;
 use crate::identity::SetDigest;
@@ -19,11 +22,16 @@ pub(super) struct Span {
 }
 
 impl Span {
-    const EMPTY: Span = Span { first: Cycle(u64::MAX), last: Cycle(0) };
+    pub(super) const EMPTY: Span = Span { first: Cycle(u64::MAX), last: Cycle(0) };
 
     #[inline]
-    fn cover(&mut self, first: Cycle, last: Cycle) {
+    pub(super) fn cover(&mut self, first: Cycle, last: Cycle) {
         *self = Span { first: self.first.min(first), last: self.last.max(last) };
+    }
+
+    /// Its length, both ends included. It must not be empty.
+    pub(super) fn cycles(self) -> u64 {
+        self.last - self.first + 1
     }
 }
 
@@ -32,6 +40,8 @@ impl Span {
 pub(super) struct Sums {
     pub(super) originals: u64,
     pub(super) dropped: u64,
+    pub(super) self_sends: u64,
+    pub(super) route_hops: u64,
     pub(super) quality: u128,
     pub(super) latency: u128,
     pub(super) source_queue: u128,
@@ -49,9 +59,12 @@ pub(crate) struct Tally {
     pub(super) maps: Maps,
     /// When the reported originals were generated.
     pub(super) reported: Span,
+    pub(super) interfaces: Interfaces,
     // The rest cover the whole run.
     pub(super) originals: u64,
     pub(super) timeline: Timeline,
+    pub(super) queues: Queues,
+    pub(super) acceptances: Acceptances,
     pub(super) generated: Span,
     pub(super) last_injection: Cycle,
     pub(super) last_outcome: Cycle,
@@ -70,7 +83,10 @@ impl Tally {
             latencies: Histogram::default(),
             maps: Maps::new(model.mesh()),
             reported: Span::EMPTY,
+            interfaces: Interfaces::default(),
             originals: 0,
+            queues: Queues::default(),
+            acceptances: Acceptances::default(),
             timeline: Timeline::default(),
             generated: Span::EMPTY,
             last_injection: Cycle(0),
@@ -105,12 +121,24 @@ impl Tally {
         self.too_fast += u64::from(*terminated - *injected < original.unloaded_latency(model));
         self.identities.add_packet(id, original.packet());
         self.plans.add_plan(id, original.plan(), original.route().hops());
-        if !(window.first..window.end).contains(&id.0) {
+        self.queues.fit(self.generated, self.last_injection);
+        self.queues.add(original.packet().src, generated, *injected);
+        self.acceptances.add(
+            window,
+            id,
+            generated,
+            (!original.is_dropped()).then_some(*terminated),
+        );
+        let reported = (window.first..window.end).contains(&id.0);
+        self.interfaces.add(model, record, reported);
+        if !reported {
             return;
         }
         let sums = &mut self.sums;
         sums.originals += 1;
         sums.dropped += u64::from(original.is_dropped());
+        sums.self_sends += u64::from(original.route().hops() == 0);
+        sums.route_hops += u64::from(original.route().hops());
         sums.quality += u128::from((original.quality(model) * QUALITY_SCALE) as u64);
         sums.latency += u128::from(*terminated - generated);
         sums.source_queue += u128::from(*injected - generated);
@@ -128,6 +156,8 @@ impl Tally {
         let (sums, more) = (&mut self.sums, &other.sums);
         sums.originals += more.originals;
         sums.dropped += more.dropped;
+        sums.self_sends += more.self_sends;
+        sums.route_hops += more.route_hops;
         sums.quality += more.quality;
         sums.latency += more.latency;
         sums.source_queue += more.source_queue;
@@ -144,6 +174,10 @@ impl Tally {
         self.generated.cover(other.generated.first, other.generated.last);
         self.last_injection = self.last_injection.max(other.last_injection);
         self.last_outcome = self.last_outcome.max(other.last_outcome);
+        self.interfaces.merge(&other.interfaces);
+        self.queues.merge(other.queues);
+        self.queues.fit(self.generated, self.last_injection);
+        self.acceptances.merge(other.acceptances);
         self.flit_hops += other.flit_hops;
         self.checks += other.checks;
         self.too_fast += other.too_fast;
@@ -159,6 +193,6 @@ impl Tally {
 
     /// The cycles in which the reported originals were generated.
     pub(crate) fn reported_cycles(&self) -> f64 {
-        (self.reported.last - self.reported.first + 1) as f64
+        self.reported.cycles() as f64
     }
 }

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 /// The paper's window, in cycles.
 const WINDOW: u64 = 10_000;
-const WINDOWS: u64 = 5;
+pub(super) const WINDOWS: u64 = 5;
 /// When there are more bins than this, they are merged.
 const MAX_BINS: u64 = 4096;
 /// Fewer arrivals than this in the five windows say nothing.
@@ -18,7 +18,7 @@ const MIN_ARRIVALS: u64 = 200;
 pub enum Stability {
     /// Completions kept up with arrivals.
     Stable,
-    /// The backlog kept growing; latencies then describe the queue, not a steady state.
+    /// The backlog kept growing, in the whole network or in one place; latencies then describe the queue, not a steady state.
     Saturated,
     /// Traffic ended too soon to tell.
     TooShort,
@@ -142,13 +142,15 @@ impl Timeline {
 
     /// The diagnosis of traffic generated from `first` to `last`, in a network that takes `fill`
     /// cycles to fill. A run of under ten of the paper's windows gets five over its second half.
-    /// `overhang` is how long after `last` the sources were still injecting.
+    /// `overhang` is how long after `last` the sources were still injecting, and `overloaded` says
+    /// that one source or link has been found to fall behind.
     pub(crate) fn diagnose(
         &self,
         first: Cycle,
         last: Cycle,
         fill: u64,
         overhang: u64,
+        overloaded: bool,
     ) -> Stationarity {
         let width = ((last - first) / (2 * WINDOWS)).min(WINDOW.max(self.width * 80));
         let width = width - width % self.width;
@@ -168,7 +170,11 @@ impl Timeline {
         let rising = windows.iter().filter(|window| window.completions < window.arrivals).count();
         // A bounded backlog is roughly a Poisson count, so it wanders by about its square root.
         let wander = 4.0 * (windows.last().map_or(0, |window| window.backlog) as f64).sqrt();
-        let growing = rising >= 4 && growth > wander.max(0.005 * arrivals as f64);
+        // Bursts can seem to grow if the windows end ever sooner after one, but they clear in between.
+        let late = start + 2 * width..=end;
+        let clears = self.backlog().iter().any(|(at, backlog)| late.contains(at) && *backlog == 0);
+        let steadily = rising >= 4 && !clears;
+        let growing = overloaded || steadily && growth > wander.max(0.005 * arrivals as f64);
         // A backlog also grows while the network fills, but then it does not wait at the sources.
         let filling = start < first.0 + fill && !(growing && overhang > fill);
         let verdict = if arrivals < MIN_ARRIVALS || filling {
@@ -201,7 +207,7 @@ mod tests {
         }
         let mut all = Timeline::default();
         timelines.into_iter().for_each(|part| all.merge(part));
-        all.diagnose(Cycle(0), Cycle(cycles - 1), 200, 0)
+        all.diagnose(Cycle(0), Cycle(cycles - 1), 200, 0, false)
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use super::Outcome;
 use crate::Stability;
+use crate::faults::HEADING;
 use indicatif::HumanCount;
 use std::fmt::Write;
 
@@ -18,8 +19,11 @@ impl Outcome {
     pub fn table(&self) -> String {
         let (s, manifest, scenario) = (&self.summary, &self.manifest, &self.manifest.scenario);
         let (window, steady) = (manifest.window, &s.stationarity);
+        let (faults, notes): (Vec<_>, Vec<_>) =
+            s.notes.iter().partition(|note| note.starts_with(HEADING));
+        let faults: String = faults.into_iter().map(|note| format!("{note}\n")).collect();
         let mut text = format!(
-            "Policy {} on a {} mesh, base BER {:e}, seed {}, engine {}\nTraffic: {}\n\n",
+            "Policy {} on a {} mesh, base BER {:e}, seed {}, engine {}\n{faults}Traffic: {}\n\n",
             scenario.policy,
             scenario.mesh.map(|mesh| mesh.to_string()).unwrap_or_default(),
             scenario.ber,
@@ -35,8 +39,12 @@ impl Outcome {
         row("originals", count(Some(s.originals)), &of);
         row("accepted", count(Some(s.accepted)), "");
         row("dropped", count(Some(s.dropped)), &format!("drop rate {:.4}", s.drop_rate));
+        row("self-sends", count(s.self_sends), "");
+        row("throughput", fixed(s.throughput, 5), "accepted originals per router per cycle");
+        row("mean hops", fixed(s.hops_mean, 2), "links in a route");
         row("q_del", fixed(Some(s.q_del), 4), &format!("delivered quality; q_acc {:.4}", s.q_acc));
         row("mean latency", fixed(s.latency_mean, 1), "cycles, source queueing included");
+        row("p50 latency", fixed(s.latency_p50, 0), "cycles");
         row("p99.5 latency", fixed(s.latency_p99_5, 0), "cycles");
         row("p99.9 latency", fixed(s.latency_p99_9, 0), "cycles");
         row("source queueing", fixed(s.source_queue_mean, 1), "cycles");
@@ -93,6 +101,6 @@ impl Outcome {
             }
         }
         row("gates", format!("{} passed", manifest.gates.len()), "");
-        s.notes.iter().fold(text, |text, note| format!("{text}\n{note}\n"))
+        notes.iter().fold(text, |text, note| format!("{text}\n{note}\n"))
     }
 }

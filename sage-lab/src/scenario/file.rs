@@ -1,7 +1,7 @@
 //! Scenario files.
 
+use super::Scenario;
 use super::keys::{canonical, from_toml};
-use super::{SCENARIO_FORMAT, Scenario};
 use sage_core::Invalid;
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -104,10 +104,6 @@ impl Scenario {
             let value: Value =
                 from_toml(value).map_err(|message| Invalid::new(&origin, message))?;
             scenario.set(&key, value, &origin)?;
-            if scenario.format != SCENARIO_FORMAT {
-                let message = format!("this SAGE reads format {SCENARIO_FORMAT}; use a later one");
-                return Err(Invalid::new(origin, message));
-            }
         }
         Ok(scenario)
     }

@@ -1,6 +1,7 @@
 //! Setting one key by its name, wherever the setting comes from.
 
 use super::Scenario;
+use super::refusal::in_plain_words;
 use sage_core::Invalid;
 use serde_json::Value;
 
@@ -52,22 +53,6 @@ pub(super) fn from_toml(value: &toml::Value) -> Result<Value, String> {
     })
 }
 
-/// serde's message, in words that mean something outside Rust.
-fn plain_words(error: &serde_json::Error) -> String {
-    [
-        ("expected f64", "use a number"),
-        ("expected u8", "use a whole number from 0 to 255"),
-        ("expected u16", "use a whole number from 0 to 65535"),
-        ("expected u32", "use a whole number from 0 to 4294967295"),
-        ("expected u64", "use a whole number of 0 or more"),
-        ("expected usize", "use a whole number of 0 or more"),
-        ("expected a boolean", "use true or false"),
-        ("unknown variant", "unknown choice"),
-    ]
-    .iter()
-    .fold(error.to_string(), |text, (rust, plain)| text.replace(rust, plain))
-}
-
 impl Scenario {
     /// `key` as [`entries`](Self::entries) spells it.
     pub fn spelling(key: &str) -> String {
@@ -101,8 +86,21 @@ impl Scenario {
         let other = value.as_str().map(|text| {
             serde_json::from_str(text).unwrap_or_else(|_| Value::from(text.trim().to_lowercase()))
         });
-        let changed = with(value).or_else(|error| other.and_then(|v| with(v).ok()).ok_or(error));
-        let changed = changed.map_err(|error| Invalid::new(origin, plain_words(&error)))?;
+        let changed =
+            with(value.clone()).or_else(|error| other.and_then(|v| with(v).ok()).ok_or(error));
+        let mut changed = changed.map_err(|error| {
+            Invalid::new(origin, in_plain_words(&key, &value, &error, with("?".into()).err()))
+        })?;
+        changed.check_format().map_err(|error| Invalid::new(origin, error.message()))?;
+        // A flag that gives the length wins over a file that gives it in the other way.
+        let is_flag = |origin: &str| origin.starts_with("--");
+        let yields =
+            |rival| is_flag(origin) && !self.origins.get(rival).is_some_and(|it| is_flag(it));
+        match key.as_str() {
+            "cycles" if yields("packets") => changed.packets = None,
+            "packets" if yields("cycles") => changed.cycles = None,
+            _ => {}
+        }
         let mut origins = std::mem::take(&mut self.origins);
         origins.insert(key, origin.to_owned());
         *self = Scenario { origins, ..changed };
@@ -171,6 +169,27 @@ mod tests {
             assert_eq!(with(one), with(other));
             assert_ne!(with(one), with("seed=1"));
         }
+    }
+
+    #[test]
+    fn a_value_of_the_wrong_type_is_refused_in_plain_words() {
+        let values = "1 -1 0.5 true word [1] [[1,2]] {a=1} {mesh=1} [{a=1}] [{}] [{cycle=1,ber=true}] \
+                      [{failures=-1}] [{failures=1,packet='x'}] 1979-05-27";
+        for (key, _) in Scenario::default().entries().unwrap() {
+            let refusal = |value| Scenario::default().assign(&format!("{key}={value}")).err();
+            let refusals: Vec<_> = values.split(' ').filter_map(refusal).collect();
+            assert!(!refusals.is_empty(), "{key}");
+            for message in refusals.iter().map(Invalid::message) {
+                let jargon = ["invalid ", "expected", "struct", "variant", "sequence", "field"];
+                let has_remedy = message.contains("; ");
+                assert!(
+                    has_remedy && !jargon.iter().any(|word| message.contains(word)),
+                    "{message}"
+                );
+            }
+        }
+        assert!(refusal("engine=1").contains("1 is not a choice; use one of `mesh`, "));
+        assert!(refusal("format=99").contains("--set format: this SAGE reads format 1"));
     }
 
     #[test]

@@ -4,6 +4,11 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
+/// Text without its quotes, and anything else as it was written.
+fn as_text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
 /// A value that is written as it is on the command line.
 pub(super) mod text {
     use super::*;
@@ -20,7 +25,9 @@ pub(super) mod text {
     pub(crate) fn deserialize<'de, D: Deserializer<'de>, T: FromStr<Err = Invalid>>(
         input: D,
     ) -> Result<T, D::Error> {
-        String::deserialize(input)?.parse().map_err(|e: Invalid| D::Error::custom(e.message()))
+        as_text(&Value::deserialize(input)?)
+            .parse()
+            .map_err(|e: Invalid| D::Error::custom(e.message()))
     }
 }
 
@@ -79,7 +86,7 @@ pub(super) mod hot {
     }
 
     fn region(value: &Value) -> Result<Coord, String> {
-        let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let text = as_text(value);
         let pair = text.trim_matches(['[', ']', '(', ')', ' ']).split_once(',');
         pair.and_then(|(x, y)| Some(Coord { x: x.trim().parse().ok()?, y: y.trim().parse().ok()? }))
             .ok_or_else(|| {

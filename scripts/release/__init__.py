@@ -1,0 +1,1 @@
+"""Lists what a release offers, so that tests can hold later versions to it."""

@@ -32,29 +32,7 @@ sageCall(Call call)
     }
 }
 
-// Bounded CTRL priority at one arbiter. The rule is Rust's; with nothing
-// contested and no streak to end, there is nothing to ask.
-class SageStreak
-{
-  public:
-    int
-    favoured(uint8_t burst) const
-    {
-        return sage::ctrl_goes_first(count, burst) ? SageCtrlVnet
-                                                   : SageDataVnet;
-    }
-
-    void
-    granted(int vnet, bool contested)
-    {
-        if (contested || count)
-            count = sage::streak_after(count, vnet == SageCtrlVnet, contested);
-    }
-
-  private:
-    uint8_t count = 0;
-};
-
+// A Garnet flit that also knows its trip.
 class SageFlit : public flit
 {
   public:
@@ -64,7 +42,7 @@ class SageFlit : public flit
     const char *kind() const;
 
     sage::Trip trip;
-    // It entered its present VC through the ledger.
+    // Whether it entered its present VC through the ledger.
     bool owned;
 };
 

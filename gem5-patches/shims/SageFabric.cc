@@ -1,7 +1,5 @@
 #include "sage/shims/SageFabric.hh"
 
-#include <algorithm>
-
 #include "mem/ruby/network/garnet/InputUnit.hh"
 #include "mem/ruby/network/garnet/OutputUnit.hh"
 #include "sage/shims/SageNetwork.hh"
@@ -11,9 +9,6 @@ namespace gem5::ruby::garnet
 
 namespace
 {
-
-// Looking at every link is slow, so the watchdog waits at least this long.
-constexpr uint64_t WatchCycles = 2000;
 
 // By side. North is towards larger y, as in Garnet's own XY routing.
 const char *const Directions[] = {"Local", "South", "West", "East", "North"};
@@ -32,13 +27,11 @@ SageFabric::SageFabric(ClockedObject &owner, const std::string &name,
                        rust::Box<sage::Fabric> job,
                        std::optional<int64_t> traced,
                        std::function<void()> onEnd)
-    : Named(name), owner(owner), job(std::move(job)), shape(agents().shape()),
+    : Named(name), owner(owner), job(std::move(job)), shape(rules().shape()),
       traced(traced), onEnd(onEnd),
       // Originals are queued before any interface runs in their cycle.
-      generateEvent([this] { generate(); }, name + ".generate", false,
-                    Event::Default_Pri - 1),
-      watchEvent([this] { watch(); }, name + ".watch", false,
-                 Event::Default_Pri + 1)
+      wakeEvent([this] { wake(); }, name + ".wake", false,
+                Event::Default_Pri - 1)
 {
     build();
 }
@@ -57,8 +50,8 @@ SageFabric::build()
         Channel &channel = channels[id][side];
         if (!channel.flits) {
             channel = {parts.link(), parts.creditLink()};
-            (side == SageLocal ? localLinks : meshLinks)
-                .push_back(channel.flits);
+            if (side != SageLocal)
+                meshLinks.push_back(channel.flits);
         }
         return channel;
     };
@@ -73,7 +66,6 @@ SageFabric::build()
 
         const Channel ejection = {parts.link(), parts.creditLink()};
         const Channel injection = into(id, SageLocal);
-        localLinks.push_back(ejection.flits);
         interface->addOutPort(injection.flits, injection.credits, id,
                               shape.vcs);
         interface->addInPort(ejection.flits, ejection.credits);
@@ -109,36 +101,36 @@ SageFabric::build()
 }
 
 void
-SageFabric::start()
+SageFabric::scheduleWake()
 {
-    const uint64_t next = agents().next_generation();
-    if (next != UINT64_MAX)
-        owner.schedule(generateEvent, owner.cyclesToTicks(Cycles(next)));
+    const uint64_t next = rules().next_wake();
+    if (next == UINT64_MAX)
+        onEnd();
+    else
+        owner.schedule(wakeEvent, owner.cyclesToTicks(Cycles(next)));
 }
 
 void
-SageFabric::generate()
+SageFabric::wake()
 {
     const auto sources =
-        sageCall([&] { return agents().generate(owner.curCycle()); });
+        sageCall([&] { return rules().wake(owner.curCycle()); });
     for (const uint32_t source : sources)
         interfaces[source].wake(Cycles(0));
-    if (!watchEvent.scheduled())
-        watch();
-    start();
+    scheduleWake();
 }
 
 void
-SageFabric::obey(uint32_t router, const sage::Action &action)
+SageFabric::applyEffect(uint32_t router, const sage::Effect &effect)
 {
-    if (action.kind == sage::Kind::Send)
+    if (effect.kind == sage::EffectKind::Send)
         return interfaces[router].wake(Cycles(1));
 
     const char *verdict =
-        action.kind == sage::Kind::Advanced ? "passes; checkpoint taken" :
-        action.kind == sage::Kind::Accepted ? "passes; accepted" :
-        action.kind == sage::Kind::Failed ? "fails; NACK" : "fails; dropped";
-    SAGE_TRACE(*this, action.value, "check at router %d %s", router, verdict);
+        effect.kind == sage::EffectKind::Advanced ? "passes; checkpoint taken" :
+        effect.kind == sage::EffectKind::Accepted ? "passes; accepted" :
+        effect.kind == sage::EffectKind::Failed ? "fails; NACK" : "fails; dropped";
+    SAGE_TRACE(*this, effect.value, "check at router %d %s", router, verdict);
 }
 
 uint64_t
@@ -150,48 +142,27 @@ SageFabric::flitHops() const
     return hops;
 }
 
-// Sleeps through a silence, and ends the job once nothing moves: drained if
-// no flit is left, and deadlocked if one is.
-void
-SageFabric::watch()
-{
-    uint64_t progress = agents().progress() + flitHops();
-    for (const NetworkLink *link : localLinks)
-        progress += link->getLinkUtilization();
-    if (progress != lastProgress) {
-        lastProgress = progress;
-        const Cycles wait(std::max(WatchCycles, shape.longest_pause));
-        return owner.schedule(watchEvent, owner.clockEdge(wait));
-    }
-
-    deadlocked = agents().holds_flits();
-    if (deadlocked && generateEvent.scheduled())
-        owner.deschedule(generateEvent);
-    if (!generateEvent.scheduled())
-        onEnd();
-}
-
 void
 SageFabric::finish(sage::Simulation &simulation)
 {
-    sage::Remains remains{flitHops(), 0, deadlocked, {}};
+    sage::FinalState state{flitHops(), 0, {}};
     for (Router *router : routers) {
         for (int port = 0; port < router->get_num_inports(); port++) {
             OutputUnit *output = router->getOutputUnit(port);
             for (int vc = 0; vc < router->get_num_vcs(); vc++) {
                 const int buffers =
                     vc < shape.vcs ? shape.data_buffers : shape.ctrl_buffers;
-                remains.credits_away += !output->is_vc_idle(vc, curTick()) ||
+                state.credits_away += !output->is_vc_idle(vc, curTick()) ||
                     output->get_credit_count(vc) != buffers;
                 if (router->getInputUnit(port)->isReady(vc, curTick()))
-                    remains.occupied.push_back(router->get_id());
+                    state.occupied.push_back(router->get_id());
             }
         }
     }
     for (SageInterface &interface : interfaces)
-        remains.credits_away += interface.creditsAway();
+        state.credits_away += interface.creditsAway();
     sageCall([&] {
-        simulation.finish_job(std::move(*job), std::move(remains));
+        simulation.finish_job(std::move(*job), std::move(state));
     });
     job.reset();
 }

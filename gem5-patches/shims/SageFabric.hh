@@ -33,17 +33,18 @@ class SageFabric : public Named
                rust::Box<sage::Fabric> job, std::optional<int64_t> traced,
                std::function<void()> onEnd);
 
-    void start();
+    // Schedules the next call to Rust, or reports that the job is over.
+    void scheduleWake();
     // Gives the job back to the simulation, with how Garnet was left.
     void finish(sage::Simulation &simulation);
     void abandon() { job.reset(); }
 
-    sage::Fabric &agents() { return **job; }
+    // The Rust side, which makes every decision of SAGE's.
+    sage::Fabric &rules() { return **job; }
+    // A link that joins nothing, over which checked flits enter their VCs.
     NetworkLink *staging() { return stagingLink; }
-    bool recovers() const { return shape.recovery; }
-    uint8_t ctrlBurst() const { return shape.ctrl_burst; }
-    // Carries out an action that concerns no particular input.
-    void obey(uint32_t router, const sage::Action &action);
+    // Carries out an effect that concerns no particular input.
+    void applyEffect(uint32_t router, const sage::Effect &effect);
 
     bool
     traces(uint64_t packet) const
@@ -53,8 +54,7 @@ class SageFabric : public Named
 
   private:
     void build();
-    void generate();
-    void watch();
+    void wake();
     uint64_t flitHops() const;
 
     ClockedObject &owner;
@@ -66,12 +66,10 @@ class SageFabric : public Named
     std::vector<Router *> routers;
     std::deque<SageRouter> routerHooks;
     std::deque<SageInterface> interfaces;
-    std::vector<NetworkLink *> meshLinks, localLinks;
+    std::vector<NetworkLink *> meshLinks;
     NetworkLink *stagingLink = nullptr;
 
-    EventFunctionWrapper generateEvent, watchEvent;
-    uint64_t lastProgress = 0;
-    bool deadlocked = false;
+    EventFunctionWrapper wakeEvent;
 };
 
 } // namespace gem5::ruby::garnet

@@ -35,7 +35,7 @@ SageInterface::issue()
             continue;
 
         const sage::Trip trip = sageCall([&] {
-            return fabric.agents().issue(id, vnet, interface.curCycle());
+            return fabric.rules().issue(id, vnet, interface.curCycle());
         });
         if (trip.message == sage::Message::None)
             continue;
@@ -51,7 +51,7 @@ SageInterface::issue()
         interface.outVcState[vc].setState(ACTIVE_, curTick());
     }
 
-    queued = sageCall([&] { return fabric.agents().has_queued(id); });
+    queued = sageCall([&] { return fabric.rules().has_queued(id); });
     if (queued)
         interface.scheduleEvent(Cycles(1));
 }
@@ -60,12 +60,15 @@ bool
 SageInterface::maySend(int vnet)
 {
     const int vcs = interface.m_vc_per_vnet, other = 1 - vnet;
-    bool contested = false;
+    bool ready[SageVnets] = {};
+    ready[vnet] = true;
     for (int vc = other * vcs; vc < (other + 1) * vcs; vc++)
-        contested |= interface.niOutVcs[vc].isReady(curTick());
-    if (contested && streak.favoured(fabric.ctrlBurst()) != vnet)
+        ready[other] |= interface.niOutVcs[vc].isReady(curTick());
+    const sage::Arbitration choice = fabric.rules().arbitrate(
+        streak, ready[SageDataVnet], ready[SageCtrlVnet]);
+    if (choice.vnet != vnet)
         return false;
-    streak.granted(vnet, contested);
+    streak = choice.streak;
     return true;
 }
 
@@ -81,12 +84,12 @@ SageInterface::eject(flit *t_flit)
     interface.inPorts[0]->sendCredit(
         new Credit(t_flit->get_vc(), true, interface.clockEdge(Cycles(1))));
     router.wiresAt(SageLocal).creditsIn.expect(curTick());
-    const auto actions = sageCall([&] {
-        return fabric.agents().eject(id, carried->trip.ticket,
+    const auto effects = sageCall([&] {
+        return fabric.rules().eject(id, carried->trip.handle,
                                      interface.curCycle());
     });
-    for (const sage::Action &action : actions)
-        fabric.obey(id, action);
+    for (const sage::Effect &effect : effects)
+        fabric.applyEffect(id, effect);
     delete carried;
     return true;
 }

@@ -29,6 +29,7 @@ class SageInterface
     // Takes a flit off the ejection link. Always true.
     bool eject(flit *t_flit);
 
+    // The VCs of its router that it does not know to be free.
     uint64_t creditsAway();
 
   private:
@@ -36,8 +37,10 @@ class SageInterface
     NetworkInterface &interface;
     SageRouter &router;
     const uint32_t id;
+    // Whether Rust may have anything to send from here.
     bool queued = false;
-    SageStreak streak;
+    // What Rust has asked the link's arbiter to remember.
+    uint8_t streak = 0;
 };
 
 } // namespace gem5::ruby::garnet

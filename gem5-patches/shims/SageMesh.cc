@@ -64,7 +64,7 @@ void
 SageMesh::startup()
 {
     for (SageFabric &fabric : run->fabrics)
-        fabric.start();
+        fabric.scheduleWake();
 }
 
 std::string

@@ -17,7 +17,7 @@ class SageMesh(ClockedObject):  # type: ignore[misc]
     cxx_exports = [PyBindMethod("conclude"), PyBindMethod("abandon")]  # noqa: RUF012
 
     scenario = Param.String("", "scenario file (TOML)")
-    policy = Param.String("", "end-to-end, mean-path, fixed-N, sage, sage-p or sage-m")
+    policy = Param.String("", "a policy of `sage run`, such as sage or fixed-34")
     mesh = Param.String("", "routers across and down, as WxH")
     ber = Param.String("", "base bit-error rate, per bit per link")
     rate = Param.String("", "offered load, in packets per router per cycle")

@@ -67,14 +67,16 @@ SageRouter::diverts(int inport, flit *t_flit)
     if (!carried->owned) {
         SAGE_TRACE(fabric, trip.packet, "%s reaches router %d, port %d, VC %d",
                    carried->kind(), id, inport, vc);
-        if (vnet == SageDataVnet &&
-            (trip.stop == id ? fabric.recovers() : port.early >> vc & 1)) {
-            const uint32_t ticket = trip.ticket;
+        const bool intercepted = sageCall([&] {
+            return fabric.rules().intercepts(id, port.side, vnet,
+                                             vc - vnet * vcs, trip);
+        });
+        if (intercepted) {
+            const uint32_t handle = trip.handle;
             delete carried;
-            port.early &= ~(1 << vc);
-            armed &= ~(1 << inport);
-            obey(inport, sageCall([&] {
-                return fabric.agents().arrive(id, port.side, vc, ticket,
+            stepsDue &= ~(1 << inport);
+            applyEffects(inport, sageCall([&] {
+                return fabric.rules().arrive(id, port.side, vc, handle,
                                               router.curCycle());
             }));
             return true;
@@ -95,10 +97,10 @@ SageRouter::stepInputs()
 {
     const uint64_t now = router.curCycle();
     for (int inport = 0; inport < numPorts; inport++) {
-        if (armed >> inport & 1 && stepCycle[inport] <= now) {
-            armed &= ~(1 << inport);
-            obey(inport, sageCall([&] {
-                return fabric.agents().step(id, ports[inport].side, now);
+        if (stepsDue >> inport & 1 && stepCycle[inport] <= now) {
+            stepsDue &= ~(1 << inport);
+            applyEffects(inport, sageCall([&] {
+                return fabric.rules().step(id, ports[inport].side, now);
             }));
         }
     }
@@ -107,31 +109,28 @@ SageRouter::stepInputs()
 void
 SageRouter::stepAt(int inport, uint64_t cycle)
 {
-    armed |= 1 << inport;
+    stepsDue |= 1 << inport;
     stepCycle[inport] = cycle;
     router.schedule_wakeup(Cycles(cycle - router.curCycle()));
 }
 
 void
-SageRouter::obey(int inport, rust::Slice<const sage::Action> actions)
+SageRouter::applyEffects(int inport, rust::Slice<const sage::Effect> effects)
 {
-    for (const sage::Action &action : actions) {
-        switch (action.kind) {
-          case sage::Kind::EarlyCredit:
-            ports[inport].early |= 1 << action.vc;
-            [[fallthrough]];
-          case sage::Kind::Credit:
-            inputs[inport]->increment_credit(action.vc, true, curTick());
+    for (const sage::Effect &effect : effects) {
+        switch (effect.kind) {
+          case sage::EffectKind::Credit:
+            inputs[inport]->increment_credit(effect.vc, true, curTick());
             creditSent(inport);
             break;
-          case sage::Kind::Forward:
-            forward(inport, action);
+          case sage::EffectKind::Forward:
+            forward(inport, effect);
             break;
-          case sage::Kind::Step:
-            stepAt(inport, action.value);
+          case sage::EffectKind::Step:
+            stepAt(inport, effect.value);
             break;
           default:
-            fabric.obey(id, action);
+            fabric.applyEffect(id, effect);
         }
     }
 }
@@ -139,13 +138,13 @@ SageRouter::obey(int inport, rust::Slice<const sage::Action> actions)
 // Garnet's own code puts the flit in its VC, by reading it from a link that
 // holds nothing else.
 void
-SageRouter::forward(int inport, const sage::Action &action)
+SageRouter::forward(int inport, const sage::Effect &effect)
 {
-    SAGE_TRACE(fabric, action.trip.packet, "DATA enters VC %d of router %d",
-               action.vc, id);
+    SAGE_TRACE(fabric, effect.trip.packet, "DATA enters VC %d of router %d",
+               effect.vc, id);
     InputUnit *input = inputs[inport];
     fabric.staging()->getBuffer()->insert(new SageFlit(
-        action.trip, action.vc, SageDataVnet, id, router.getBitWidth(), true));
+        effect.trip, effect.vc, SageDataVnet, id, router.getBitWidth(), true));
     input->set_in_link(fabric.staging());
     input->wakeup();
     input->set_in_link(wires[inport].flitsIn.link);
@@ -155,18 +154,20 @@ bool
 SageRouter::mayRequest(SwitchAllocator &allocator, int inport, int invc)
 {
     Port &port = ports[inport];
-    const int other = 1 - vnetOf(invc);
-    port.contested = false;
+    const int vnet = vnetOf(invc), other = 1 - vnet;
     InputUnit *input = inputs[inport];
-    for (int vc = other * vcs; vc < (other + 1) * vcs; vc++) {
-        if (holdsFlit(inport, vc) && input->need_stage(vc, SA_, curTick()) &&
+    bool ready[SageVnets] = {};
+    ready[vnet] = true;
+    for (int vc = other * vcs; vc < (other + 1) * vcs && !ready[other]; vc++) {
+        ready[other] = holdsFlit(inport, vc) &&
+            input->need_stage(vc, SA_, curTick()) &&
             allocator.send_allowed(inport, vc, input->get_outport(vc),
-                                   input->get_outvc(vc))) {
-            port.contested = true;
-            return port.inputStreak.favoured(fabric.ctrlBurst()) != other;
-        }
+                                   input->get_outvc(vc));
     }
-    return true;
+    const sage::Arbitration choice = fabric.rules().arbitrate(
+        port.inputStreak, ready[SageDataVnet], ready[SageCtrlVnet]);
+    port.streakIfGranted = choice.streak;
+    return choice.vnet == vnet;
 }
 
 void
@@ -182,13 +183,14 @@ SageRouter::filterRequests(std::vector<int> &requests,
 
     for (int rest = wanted[0] | wanted[1]; rest; rest &= rest - 1) {
         const int outport = __builtin_ctz(rest);
-        SageStreak &streak = ports[outport].outputStreak;
-        const bool contested = (wanted[0] & wanted[1]) >> outport & 1;
-        const int vnet = contested ? streak.favoured(fabric.ctrlBurst())
-                                   : wanted[SageCtrlVnet] >> outport & 1;
-        streak.granted(vnet, contested);
-        for (int inport = 0; contested && inport < numPorts; inport++) {
-            if (requests[inport] == outport && vnetOf(invcs[inport]) != vnet)
+        uint8_t &streak = ports[outport].outputStreak;
+        const sage::Arbitration choice = fabric.rules().arbitrate(
+            streak, wanted[SageDataVnet] >> outport & 1,
+            wanted[SageCtrlVnet] >> outport & 1);
+        streak = choice.streak;
+        for (int inport = 0; inport < numPorts; inport++) {
+            if (requests[inport] == outport &&
+                vnetOf(invcs[inport]) != choice.vnet)
                 requests[inport] = -1;
         }
     }
@@ -206,13 +208,13 @@ SageRouter::departs(int inport, int invc, flit *t_flit)
     granted = true;
     if (SageWires *peer = wires[outport].peer)
         peer->flitsIn.expect(curTick() + wireTicks);
-    port.inputStreak.granted(vnetOf(invc), port.contested);
+    port.inputStreak = port.streakIfGranted;
 
     sage::Departure departure{true, false};
     if (std::exchange(carried->owned, false)) {
         departure = sageCall([&] {
-            return fabric.agents().depart(id, port.side, invc,
-                                          carried->trip.ticket,
+            return fabric.rules().depart(id, port.side, invc,
+                                          carried->trip.handle,
                                           router.curCycle());
         });
     }

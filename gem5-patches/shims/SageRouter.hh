@@ -1,4 +1,5 @@
-// The hooks of one router. They hand flits to Rust and do what it says.
+// The hooks of one router. They hand flits to Rust and do what it says. The
+// comment on each hook begins with the Garnet class that calls it.
 
 #ifndef __SAGE_SHIMS_SAGEROUTER_HH__
 #define __SAGE_SHIMS_SAGEROUTER_HH__
@@ -41,7 +42,7 @@ class SageRouter
     // RoutingUnit: the way out for the flit that was last not diverted.
     int outport() const { return nextOutport; }
     // Router: runs the checkers that asked for this cycle.
-    void resolve() { if (armed) stepInputs(); }
+    void resolve() { if (stepsDue) stepInputs(); }
     // SwitchAllocator: whether to look at an input, or at one of its VCs.
     bool holdsFlits(int inport) const { return ports[inport].occupied; }
     bool
@@ -62,21 +63,22 @@ class SageRouter
   private:
     struct Port
     {
+        // Its number on the Rust side.
         uint8_t side = 0;
-        // A bit for each VC that was last freed by an early credit.
-        uint8_t early = 0;
         // A bit for each VC that holds a flit.
         uint16_t occupied = 0;
         // The flits in the router that will leave by this port.
         uint8_t leaving = 0;
-        bool contested = false;
-        SageStreak inputStreak, outputStreak;
+        // What Rust has asked the port's two arbiters to remember.
+        uint8_t inputStreak = 0, outputStreak = 0;
+        // What inputStreak becomes if this cycle's request wins its output.
+        uint8_t streakIfGranted = 0;
     };
 
     void stepInputs();
     void stepAt(int inport, uint64_t cycle);
-    void obey(int inport, rust::Slice<const sage::Action> actions);
-    void forward(int inport, const sage::Action &action);
+    void applyEffects(int inport, rust::Slice<const sage::Effect> effects);
+    void forward(int inport, const sage::Effect &effect);
     void creditSent(int inport);
     int vnetOf(int vc) const { return vc >= vcs; }
 
@@ -86,7 +88,7 @@ class SageRouter
     uint8_t numPorts = 0;
     uint8_t nextOutport = 0;
     // A bit for each input that has asked for a step.
-    uint8_t armed = 0;
+    uint8_t stepsDue = 0;
     uint8_t flits = 0;
     bool granted = false;
     const uint8_t vcs;

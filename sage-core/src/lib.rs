@@ -1,13 +1,13 @@
 //! The rules of SAGE. Engines move flits and keep time; whether a flit is checked, fails, is
 //! replayed, is dropped or owns a credit is decided here.
 //!
-//! An *original* is one flit of 32 BF16 values. A [`Planner`](plan::Planner) cuts its route into
+//! An *original* is one flit of 32 BF16 values. A [`Planner`](planning::plan::Planner) cuts its route into
 //! *segments* at *checkpoints*. Each crossing of a segment is an *attempt*, and ends in a check.
 //! A [`Transaction`] follows one original through its checks, with no notion of queues:
 //!
 //! ```
 //! use sage_core::{Cycle, Model, Packet, PacketId, RouterId, Transaction, Verdict};
-//! use sage_core::{faults::FaultMap, geometry::Regions, plan::Planner};
+//! use sage_core::{faults::FaultMap, network::geometry::Regions, planning::plan::Planner};
 //!
 //! let mut model = Model::clean(Regions::new("8x8".parse()?, None));
 //! model.policy = "fixed-5".parse()?;
@@ -23,45 +23,36 @@
 //! # Ok::<(), sage_core::Invalid>(())
 //! ```
 //!
-//! A cycle-accurate engine calls [`agents::Agents`] instead, which adds the [`checker`]'s timing,
-//! the [`ledger`] of owners and credits, the checkpoint [`store`] and the source queues.
+//! A cycle-accurate engine calls the [`RecoveryLayer`](recovery::layer::RecoveryLayer) instead, which
+//! adds the checkers' timing, the ledger of credits, the checkpoint store and the source queues.
+//!
+//! | Module | Subject |
+//! |---|---|
+//! | [`network`] | Routers, links, routes and virtual networks |
+//! | [`faults`] | Each link's bit-error rate (BER), and the errors drawn from it |
+//! | [`coding`] | Classes H, M and L, their codes, and quality |
+//! | [`planning`] | Policies, plans and controllers |
+//! | [`recovery`] | Checks, replays and credits |
 
-pub mod agents;
 pub mod atomic_file;
-pub mod audit;
-pub mod bursts;
-mod channel;
-pub mod checker;
-pub mod classes;
-pub mod codec;
+pub mod coding;
 #[doc(hidden)]
 pub mod console;
-pub mod controller;
 mod error;
 pub mod faults;
-pub mod geometry;
-pub mod header;
 mod ids;
-pub mod ingress;
-pub mod learning;
-pub mod ledger;
-pub mod memory;
 mod model;
 pub mod network;
-pub mod online;
-pub mod payload;
-pub mod plan;
-mod policy;
+pub mod planning;
 pub mod prefetch;
 pub mod random;
-pub mod recenter;
 pub mod recovery;
-pub mod sampler;
-pub mod store;
-mod transaction;
+mod released;
 
 pub use error::Invalid;
 pub use ids::{Cycle, Packet, PacketId, RegionId, RouterId};
 pub use model::Model;
-pub use policy::Policy;
-pub use transaction::{Segment, Transaction, Verdict};
+pub use planning::policy::Policy;
+pub use recovery::transaction::{Segment, Transaction, Verdict};
+#[doc(hidden)]
+pub use released::*;

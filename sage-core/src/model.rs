@@ -1,16 +1,16 @@
 //! Everything that the rules depend on, in one place.
 
-use crate::bursts::{BurstConfig, Bursts};
-use crate::checker::CheckerConfig;
-use crate::classes::Classes;
-use crate::controller::{Controller, ControllerConfig};
+use crate::coding::classes::Classes;
+use crate::coding::payload::Payload;
+use crate::faults::bursts::{BurstConfig, Bursts};
 use crate::faults::{FaultMap, MAX_BER, Schedule};
-use crate::geometry::{Mesh, Regions, Route};
+use crate::network::geometry::{Mesh, Regions, Route};
 use crate::network::{NetworkConfig, Vnet};
-use crate::online::OnlineConfig;
-use crate::payload::Payload;
-use crate::plan::OptimalConfig;
+use crate::planning::controller::{Controller, ControllerConfig};
+use crate::planning::online::OnlineConfig;
+use crate::planning::plan::OptimalConfig;
 use crate::recovery::RecoveryConfig;
+use crate::recovery::checker::CheckerConfig;
 use crate::{Invalid, Packet, Policy};
 use std::sync::Arc;
 
@@ -122,12 +122,13 @@ impl Model {
     /// Refuses a policy that needs a cycle-accurate engine to carry its messages, on behalf of
     /// `user`, which has none.
     pub fn require_offline(&self, user: &str) -> Result<(), Invalid> {
-        if self.policy != Policy::SageOnline {
+        if self.online_rule().is_none() {
             return Ok(());
         }
         let message = format!(
-            "sage-online learns from flits in the network, and {user} moves none; use another \
-             policy, or run it with --engine mesh"
+            "{} learns from flits in the network, and {user} moves none; use another policy, or \
+             run it with --engine mesh",
+            self.policy
         );
         Err(Invalid::new("policy", message))
     }

@@ -1,21 +1,32 @@
-//! The network beneath SAGE: its timing, its two virtual networks, and which of them goes first.
+//! The network beneath SAGE: its shape, its timing and its two virtual networks.
+
+pub mod geometry;
+mod priority;
+pub mod topology;
+
+pub use priority::{Counter, CtrlStreak};
 
 use crate::Invalid;
 use crate::error::within;
-use crate::geometry::{Coord, Route};
+use geometry::{Coord, Route};
 use serde::{Deserialize, Serialize};
-use std::ops::BitAnd;
 
-/// The most VCs in a virtual network.
+/// The most virtual channels (VCs) in a virtual network.
 pub const MAX_VCS: usize = 8;
 
-/// A virtual network. Both are ordered.
+/// A virtual network. Both are ordered: of two flits that wait at one input for one output, the
+/// older leaves first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Vnet {
     /// Originals and replays.
     Data,
     /// NACKs, commits and acks.
     Ctrl,
+}
+
+impl Vnet {
+    /// Both, in the order in which engines number them.
+    pub const ALL: [Vnet; 2] = [Vnet::Data, Vnet::Ctrl];
 }
 
 /// Which dimension a route covers first.
@@ -42,7 +53,7 @@ pub struct NetworkConfig {
     pub vcs: u8,
     /// Entries in a DATA VC. A VC holds one packet and a packet is one flit, so timing ignores it.
     pub data_buffers: u16,
-    /// Entries in a CTRL VC; likewise.
+    /// Entries in a CTRL VC. Timing ignores this too.
     pub ctrl_buffers: u16,
     /// The route of DATA.
     pub data_routing: Routing,
@@ -95,67 +106,5 @@ impl NetworkConfig {
     /// Cycles from sending a flit or a credit to its arrival: one to reach the link, then the link.
     pub fn wire_cycles(&self) -> u64 {
         u64::from(self.link_cycles) + 1
-    }
-}
-
-/// One small counter, or many side by side, so that an engine can apply [`CtrlStreak`] to a whole
-/// row of arbiters at once.
-pub trait Counter: Copy {
-    /// A truth value for each counter.
-    type Flag: Copy + BitAnd<Output = Self::Flag>;
-
-    /// Whether it is less than `limit`.
-    fn is_below(self, limit: u8) -> Self::Flag;
-    /// One more where `keep` holds, and 0 elsewhere.
-    fn raise_or_clear(self, keep: Self::Flag) -> Self;
-}
-
-impl Counter for u8 {
-    type Flag = bool;
-
-    #[inline]
-    fn is_below(self, limit: u8) -> bool {
-        self < limit
-    }
-
-    #[inline]
-    fn raise_or_clear(self, keep: bool) -> u8 {
-        if keep { self + 1 } else { 0 }
-    }
-}
-
-/// Bounded CTRL priority at one arbiter: the CTRL grants in a row that DATA has waited through.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct CtrlStreak<C = u8>(pub C);
-
-impl<C: Counter> CtrlStreak<C> {
-    /// Whether CTRL goes first when both virtual networks are ready.
-    #[inline(always)]
-    pub fn favours_ctrl(self, burst: u8) -> C::Flag {
-        self.0.is_below(burst)
-    }
-
-    /// The streak after a grant: to CTRL or not, and with DATA ready or not.
-    #[inline(always)]
-    pub fn after(self, ctrl_granted: C::Flag, data_ready: C::Flag) -> Self {
-        Self(self.0.raise_or_clear(ctrl_granted & data_ready))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn waiting_data_gets_every_fifth_grant() {
-        let mut streak = CtrlStreak(0);
-        let grants: String = (0..11)
-            .map(|_| {
-                let ctrl = streak.favours_ctrl(NetworkConfig::default().ctrl_burst);
-                streak = streak.after(ctrl, true);
-                if ctrl { 'c' } else { 'D' }
-            })
-            .collect();
-        assert_eq!(grants, "ccccDccccDc");
     }
 }

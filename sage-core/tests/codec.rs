@@ -2,8 +2,8 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use sage_core::classes::{Class, Classes};
-use sage_core::codec::{Codec, Crc, Effect, Finding, Flit, Parameters, Values};
+use sage_core::coding::classes::{Class, Classes};
+use sage_core::coding::codec::{Codec, Crc, Finding, FlipOutcome, Flit, Parameters, Values};
 use sage_core::random::Stream;
 
 const ONE: u16 = 0x3f80;
@@ -169,7 +169,11 @@ fn galois_and_bchlib_agree_within_the_radius_and_beyond() {
         };
         let (flips, wrong) = (list(flips), list(wrong));
         let silent = finding.passed() && !wrong.is_empty();
-        assert_eq!(codec.effect(Class::H, flips.clone()), Effect { finding, silent }, "{line}");
+        assert_eq!(
+            codec.effect(Class::H, flips.clone()),
+            FlipOutcome { finding, silent },
+            "{line}"
+        );
         let decoded = codec.decode(&flipped(&sent, flips));
         // Random payloads of all 16 bits hold NaNs, which the libraries know nothing of.
         if positions < 15 {
@@ -244,7 +248,7 @@ proptest! {
             let decoded = codec.decode(&flipped(&codec.encode(&values), flips.clone()));
             let finding = decoded.finding(Class::H);
             let silent = finding.passed() && decoded.values != values;
-            prop_assert_eq!(codec.effect(Class::H, flips), Effect { finding, silent });
+            prop_assert_eq!(codec.effect(Class::H, flips), FlipOutcome { finding, silent });
         }
     }
 }

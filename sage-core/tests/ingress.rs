@@ -3,9 +3,9 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use sage_core::audit::Audit;
-use sage_core::geometry::Regions;
-use sage_core::ingress::{Event, Ingress, Path, Rules};
+use sage_core::network::geometry::Regions;
+use sage_core::recovery::audit::Audit;
+use sage_core::recovery::ingress::{Event, Ingress, Path, Rules};
 use sage_core::{Cycle, Model};
 
 /// What the surroundings would like to do in one cycle.

@@ -1,8 +1,8 @@
 //! `optimal` against every possible plan, and its objective against sampled originals.
 
 use sage_core::faults::FaultMap;
-use sage_core::geometry::{Mesh, Regions, Route};
-use sage_core::plan::{Plan, Planner};
+use sage_core::network::geometry::{Mesh, Regions, Route};
+use sage_core::planning::plan::{Plan, Planner};
 use sage_core::random::Stream;
 use sage_core::{Cycle, Model, Packet, PacketId, Policy, RouterId, Transaction};
 use statrs::distribution::{Binomial, DiscreteCDF};

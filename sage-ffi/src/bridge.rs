@@ -1,7 +1,7 @@
-//! What gem5's shims see. Ports are numbered as in `sage_core::geometry::Port`, whether or not a
+//! What gem5's shims see. Ports are numbered as in `sage_core::network::geometry::Port`, whether or not a
 //! router has them all, and virtual network 0 is DATA.
 
-use crate::fabric::{Fabric, ctrl_goes_first, streak_after};
+use crate::fabric::Fabric;
 use crate::simulation::{Simulation, open};
 
 #[allow(unreachable_pub, reason = "cxx makes every item public")]
@@ -17,15 +17,11 @@ pub(crate) mod ffi {
         router_cycles: u32,
         link_cycles: u32,
         link_bits: u32,
-        ctrl_burst: u8,
-        /// Whether DATA is checked at the end of its trip, rather than ejected.
-        recovery: bool,
         /// Whether Garnet's routers do all that is needed with no hook.
         stock: bool,
-        /// The most cycles for which a live network shows no progress.
-        longest_pause: u64,
     }
 
+    /// The kind of a flit, or `None` where there is no flit.
     #[derive(Debug)]
     enum Message {
         None,
@@ -45,14 +41,14 @@ pub(crate) mod ffi {
         second: u8,
         turn: u32,
         stop: u32,
-        ticket: u32,
+        handle: u32,
         packet: u64,
     }
 
+    /// The last four only tell the debug trace how a check has ended.
     #[derive(Debug)]
-    enum Kind {
+    enum EffectKind {
         Credit,
-        EarlyCredit,
         Forward,
         Step,
         Send,
@@ -62,25 +58,35 @@ pub(crate) mod ffi {
         Dropped,
     }
 
-    /// `sage_core::agents::Effect`, flattened. `value` is a step's cycle, or a check's packet.
+    /// `sage_core::recovery::layer::Effect`, flattened. `value` is a step's cycle, or a check's packet.
     #[derive(Clone, Copy, Debug)]
-    struct Action {
-        kind: Kind,
+    struct Effect {
+        kind: EffectKind,
         vc: u8,
         value: u64,
         trip: Trip,
     }
 
+    /// Bounded CTRL priority at one arbiter.
+    #[derive(Clone, Copy, Debug)]
+    struct Arbitration {
+        /// The virtual network that is served.
+        vnet: u8,
+        /// What the arbiter is to remember, if that leads to a grant.
+        streak: u8,
+    }
+
+    /// Whether a flit that has won the switch is owed its credit, and whether its input is to be
+    /// stepped in the next cycle.
     struct Departure {
         credit: bool,
         step: bool,
     }
 
     /// How Garnet was left.
-    struct Remains {
+    struct FinalState {
         flit_hops: u64,
         credits_away: u64,
-        deadlocked: bool,
         /// The routers with a flit in a VC.
         occupied: Vec<u32>,
     }
@@ -108,37 +114,43 @@ pub(crate) mod ffi {
         fn open(flags: &CxxVector<CxxString>) -> Result<Box<Simulation>>;
         fn jobs(self: &Simulation) -> usize;
         fn next_job(self: &mut Simulation) -> Result<Box<Fabric>>;
-        fn finish_job(self: &mut Simulation, fabric: Box<Fabric>, remains: Remains) -> Result<()>;
+        fn finish_job(self: &mut Simulation, fabric: Box<Fabric>, state: FinalState) -> Result<()>;
         fn conclude(self: &mut Simulation) -> Result<Report>;
 
         fn shape(self: &Fabric) -> Shape;
-        /// The cycle of the next original; the largest `u64` once there is none.
-        fn next_generation(self: &Fabric) -> u64;
-        fn generate(self: &mut Fabric, now: u64) -> Result<&[u32]>;
-        fn progress(self: &Fabric) -> u64;
-        fn holds_flits(self: &Fabric) -> bool;
+        /// When to call `wake`; the largest `u64` once the job is over.
+        fn next_wake(self: &Fabric) -> u64;
+        /// Runs at the start of a cycle, and gives the interfaces that have new originals.
+        fn wake(self: &mut Fabric, now: u64) -> Result<&[u32]>;
+        fn arbitrate(self: &Fabric, streak: u8, data_ready: bool, ctrl_ready: bool) -> Arbitration;
         fn has_queued(self: &Fabric, router: u32) -> Result<bool>;
         fn issue(self: &mut Fabric, router: u32, vnet: u8, now: u64) -> Result<Trip>;
-        fn eject(self: &mut Fabric, router: u32, ticket: u32, now: u64) -> Result<&[Action]>;
+        fn eject(self: &mut Fabric, router: u32, handle: u32, now: u64) -> Result<&[Effect]>;
+        /// Whether a flit that has come off a link is to be given to `arrive`.
+        fn intercepts(
+            self: &mut Fabric,
+            router: u32,
+            port: u8,
+            vnet: u8,
+            vc: u8,
+            trip: &Trip,
+        ) -> Result<bool>;
         fn arrive(
             self: &mut Fabric,
             router: u32,
             port: u8,
             vc: u8,
-            ticket: u32,
+            handle: u32,
             now: u64,
-        ) -> Result<&[Action]>;
-        fn step(self: &mut Fabric, router: u32, port: u8, now: u64) -> Result<&[Action]>;
+        ) -> Result<&[Effect]>;
+        fn step(self: &mut Fabric, router: u32, port: u8, now: u64) -> Result<&[Effect]>;
         fn depart(
             self: &mut Fabric,
             router: u32,
             port: u8,
             vc: u8,
-            ticket: u32,
+            handle: u32,
             now: u64,
         ) -> Result<Departure>;
-
-        fn ctrl_goes_first(streak: u8, burst: u8) -> bool;
-        fn streak_after(streak: u8, ctrl: bool, contested: bool) -> u8;
     }
 }

@@ -3,7 +3,7 @@
 //! A function that fails returns null or `SAGE_VERDICT_ERROR`, and `sage_last_error` says why.
 
 use crate::guard::guard;
-use sage_core::plan::Planner;
+use sage_core::planning::plan::Planner;
 use sage_core::{Cycle, Invalid, Model, Packet, PacketId, RouterId, Transaction, Verdict};
 use sage_lab::{Failure, Scenario};
 use std::cell::RefCell;

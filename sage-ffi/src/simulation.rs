@@ -1,11 +1,11 @@
 //! A run, as gem5 drives it.
 
-use crate::bridge::ffi::{Remains, Report};
+use crate::bridge::ffi::{FinalState, Report};
 use crate::fabric::Fabric;
 use crate::guard::{Fatal, bridged};
 use clap::Parser;
 use cxx::{CxxString, CxxVector};
-use sage_core::audit::Ending;
+use sage_core::recovery::audit::Ending;
 use sage_lab::{Engine, Failure, Job, Progress, Run, RunArgs};
 use std::collections::VecDeque;
 
@@ -61,10 +61,10 @@ impl Simulation {
     pub(crate) fn finish_job(
         &mut self,
         fabric: Box<Fabric>,
-        remains: Remains,
+        state: FinalState,
     ) -> Result<(), Fatal> {
         bridged(|| {
-            self.endings.push(fabric.finish(&remains));
+            self.endings.push(fabric.finish(&state));
             Ok(())
         })
     }

@@ -2,6 +2,8 @@
 
 mod closure;
 mod probes;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use closure::{Evidence, judge, judge_trace};
 pub(crate) use probes::Probe;

@@ -1,21 +1,18 @@
 //! The loop over windows.
 
-use crate::crew::{Crew, with_crew};
 use crate::feed::Feed;
 use crate::lanes::Vectors;
 use crate::layout::Layout;
 use crate::mail::{Mailbox, lock};
+use crate::pool::{WorkerPool, with_pool};
 use crate::switch::most_routers;
 use crate::tile::Tile;
-use sage_core::agents::{Original, Record};
-use sage_core::audit::Ending;
+use sage_core::recovery::audit::Ending;
+use sage_core::recovery::layer::{Completion, Original, Sink};
+use sage_core::recovery::watchdog::{Activity, Health, Watchdog};
 use sage_core::{Cycle, Invalid, Model};
 use std::cmp::Reverse;
 use std::sync::{Arc, Mutex};
-
-/// Takes finished originals, in no set order. The first argument is the calling thread, counted
-/// from 0; calls with different ones may overlap.
-pub type Sink<'a> = dyn Fn(usize, &[Record]) + Send + Sync + 'a;
 
 /// A window with fewer grants than this is over before another thread could have helped.
 const WORTH_SHARING: u64 = 300;
@@ -56,9 +53,10 @@ pub fn simulate(
         layout,
         sink,
     };
-    let stuck =
-        with_crew(threads, &|thread, task| engine.work(thread, task), |crew| engine.run(crew))?;
-    let mut ending = Ending { deadlock: stuck.then(Vec::new), ..Ending::default() };
+    let health =
+        with_pool(threads, &|thread, task| engine.work(thread, task), |pool| engine.run(pool))?;
+    let deadlock = (health == Health::Deadlocked).then(Vec::new);
+    let mut ending = Ending { deadlock, ..Ending::default() };
     for tile in &engine.tiles {
         lock(tile).close(&mut ending, |records| sink(0, records));
     }
@@ -70,50 +68,59 @@ impl<I: Iterator<Item = Result<Original, Invalid>> + Send> Engine<'_, I> {
         let window = self.model.network.wire_cycles();
         match *task {
             Task::Advance(tile, start) => {
-                let sink = |records: &[Record]| (self.sink)(thread, records);
+                let sink = |records: &[Completion]| (self.sink)(thread, records);
                 lock(&self.tiles[tile]).advance(start..start + window, &self.boxes, sink);
             }
             Task::Feed(start) => lock(&self.feed).post(start + window, &self.layout, &self.boxes),
         }
     }
 
-    /// Gives whether the network got stuck.
-    fn run(&self, crew: &Crew<'_, Task>) -> Result<bool, Invalid> {
-        let (window, pause) = (self.model.network.wire_cycles(), self.model.longest_pause());
-        // The tiles with something to do, and how much each did last.
+    fn activity(&self) -> Activity {
+        self.tiles
+            .iter()
+            .map(|tile| lock(tile).activity())
+            .fold(Activity::default(), Activity::merge)
+    }
+
+    /// Runs window after window, and gives the state in which the network ends.
+    fn run(&self, pool: &WorkerPool<'_, Task>) -> Result<Health, Invalid> {
+        let (window, mut watchdog) = (self.model.network.wire_cycles(), Watchdog::new(&self.model));
+        // The tiles with something to do in this window and in the next.
         let (mut active, mut next) = (Vec::new(), Vec::new());
-        let mut loads = vec![0; self.tiles.len()];
-        let (mut start, mut last_progress, mut progress) = (Cycle(0), Cycle(0), 0);
+        // The work done in the last window: by tile, and in all.
+        let (mut loads, mut load) = (vec![0; self.tiles.len()], 0);
+        let mut start = Cycle(0);
         loop {
             if active.is_empty() {
-                let Some(cycle) = lock(&self.feed).next_cycle()? else { return Ok(false) };
-                (start, last_progress) = (cycle, cycle);
+                let Some(Cycle(cycle)) = lock(&self.feed).next_cycle()? else {
+                    return Ok(watchdog.last_look(self.activity()));
+                };
+                // Windows start on multiples of their length, as the watchdog's looks do.
+                start = Cycle(cycle - cycle % window);
                 self.work(0, &Task::Feed(start));
                 active.extend(lock(&self.feed).addressees()?);
+            }
+            if watchdog.look(start, || self.activity()) == Health::Deadlocked {
+                return Ok(Health::Deadlocked);
             }
             // With the longest tasks first, the threads finish close together.
             active.sort_unstable_by_key(|&tile| Reverse(loads[tile]));
             let (end, tiles) =
                 (start + window, active.iter().map(|&tile| Task::Advance(tile, start)));
-            crew.run([Task::Feed(end)].into_iter().chain(tiles), progress >= WORTH_SHARING);
+            pool.run([Task::Feed(end)].into_iter().chain(tiles), load >= WORTH_SHARING);
 
-            progress = 0;
+            load = 0;
             next.extend(lock(&self.feed).addressees()?);
             for index in active.drain(..) {
                 let mut tile = lock(&self.tiles[index]);
-                loads[index] = tile.progress();
-                progress += loads[index];
+                loads[index] = tile.take_load();
+                load += loads[index];
                 next.append(&mut tile.addressees);
                 next.extend(tile.is_busy(end).then_some(index));
             }
             next.sort_unstable();
             next.dedup();
             std::mem::swap(&mut active, &mut next);
-            if progress > 0 {
-                last_progress = end;
-            } else if end - last_progress > pause + 4 * window {
-                return Ok(true);
-            }
             start = end;
         }
     }

@@ -2,8 +2,8 @@
 
 use crate::layout::Layout;
 use crate::mail::{Mail, Mailbox};
-use sage_core::agents::Original;
-use sage_core::geometry::Mesh;
+use sage_core::network::geometry::Mesh;
+use sage_core::recovery::layer::{Original, OriginalRun};
 use sage_core::{Cycle, Invalid};
 
 pub(crate) struct Feed<I> {
@@ -40,10 +40,16 @@ impl<I: Iterator<Item = Result<Original, Invalid>>> Feed<I> {
         };
         while let Some(Ok(original)) = self.next.take_if(is_due) {
             let (tile, node) = layout.locate(self.mesh.coord(original.packet.src));
-            if self.mail[tile].originals.is_empty() {
+            let runs = &mut self.mail[tile].originals;
+            if runs.is_empty() {
                 self.addressees.push(tile);
             }
-            self.mail[tile].originals.push((node, original));
+            if !runs
+                .last_mut()
+                .is_some_and(|(source, run)| *source == node && run.extend(&original))
+            {
+                runs.push((node, OriginalRun::new(original)));
+            }
             self.next = self.originals.next();
         }
         for &tile in &self.addressees {

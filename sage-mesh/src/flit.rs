@@ -1,8 +1,8 @@
 //! A flit and a credit, as small as the engine can carry them.
 
-use sage_core::agents::Ticket;
-use sage_core::geometry::{Port, Route};
+use sage_core::network::geometry::{Port, Route};
 use sage_core::network::{MAX_VCS, Vnet};
+use sage_core::recovery::layer::FlitHandle;
 
 /// A VC of a port: DATA's from 0, CTRL's from 8. Unused numbers do not disturb a round robin, so
 /// this gives Garnet's order for any count of VCs.
@@ -24,7 +24,7 @@ pub(crate) fn first_vc(vnet: Vnet) -> Vc {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(16))]
 pub(crate) struct Flit {
-    pub(crate) ticket: Ticket,
+    pub(crate) handle: FlitHandle,
     /// Hops to the end of its route.
     pub(crate) left: u16,
     /// Hops in the second leg of its route.
@@ -43,10 +43,10 @@ pub(crate) struct Flit {
 
 impl Flit {
     #[inline]
-    pub(crate) fn new(ticket: Ticket, route: &Route, node: u16, input: Port, vc: Vc) -> Self {
+    pub(crate) fn new(handle: FlitHandle, route: &Route, node: u16, input: Port, vc: Vc) -> Self {
         let (left, turn) = (route.hops(), route.second.hops);
         let (output, second) = (route.first.port, route.second.port);
-        Self { ticket, left, turn, node, input, vc, output, second, owned: false }
+        Self { handle, left, turn, node, input, vc, output, second, owned: false }
     }
 
     /// Hops to its turn or its end, whichever comes first.

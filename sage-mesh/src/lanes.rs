@@ -166,7 +166,9 @@ use operator;
 #[cfg(test)]
 mod tests {
     use super::*;
+    use sage_core::network::CtrlStreak;
     use sage_core::random::Stream;
+    use sage_core::recovery::intercept::enters_ledger;
 
     struct Compare(Plane, Plane);
 
@@ -190,6 +192,40 @@ mod tests {
             );
             let bits = (0..WIDTH).fold(0, |bits, n| bits | u64::from(self.0[n] <= self.1[n]) << n);
             assert_eq!(L::bits(a.below(b) | a.equals(b)), bits);
+        }
+    }
+
+    /// The core's rules in every lane at once, against the same rules one value at a time.
+    struct Rules {
+        streaks: Plane,
+        burst: u8,
+    }
+
+    impl Kernel for Rules {
+        fn run<L: Lanes>(&mut self) {
+            let (streaks, mut after) = (CtrlStreak(Counts(L::load(&self.streaks))), [0; WIDTH]);
+            for case in 0..8 {
+                let flags = [1, 2, 4].map(|bit| case & bit != 0);
+                let ([a, b, c], [x, y, z]) = (flags, flags.map(|it| L::splat(it.into()).any()));
+                let serves_ctrl = L::bits(streaks.serves_ctrl(x, y, self.burst));
+                streaks.after(x, y).0.0.store(&mut after);
+                for (lane, streak) in self.streaks.map(CtrlStreak).into_iter().enumerate() {
+                    assert_eq!(serves_ctrl >> lane & 1 == 1, streak.serves_ctrl(a, b, self.burst));
+                    assert_eq!(after[lane], streak.after(a, b).0);
+                }
+                let everywhere = if enters_ledger(a, b, c) { u64::MAX } else { 0 };
+                assert_eq!(L::bits(enters_ledger(x, y, z)), everywhere);
+            }
+        }
+    }
+
+    #[test]
+    fn the_cores_rules_give_the_same_answers_in_lanes_for_every_input() {
+        for (burst, first) in
+            (0..=u8::MAX).flat_map(|burst| [0, 64, 128, 192].map(|it| (burst, it)))
+        {
+            let mut rules = Rules { streaks: std::array::from_fn(|n| first + n as u8), burst };
+            Vectors::available().iter().for_each(|(_, vectors)| vectors.run(&mut rules));
         }
     }
 

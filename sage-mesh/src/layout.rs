@@ -1,6 +1,6 @@
 //! How the mesh is cut into tiles.
 
-use sage_core::geometry::{Coord, Mesh};
+use sage_core::network::geometry::{Coord, Mesh};
 
 /// The longest side of a tile. Its working state then fits a core's own cache.
 const MAX_SIDE: usize = 36;

@@ -1,4 +1,5 @@
-//! The built-in engine: a mesh with the timing of gem5's Garnet, cycle for cycle.
+//! The vector engine: a mesh with the timing of gem5's Garnet, cycle for cycle, and as fast as we
+//! can make it. `sage-reference` is the same router written plainly; read that one first.
 //!
 //! The mesh is cut into tiles. A flit or a credit needs `link_cycles + 1` cycles to reach the next
 //! router, so every tile can run that many cycles, a *window*, on its own. Within a window, tiles
@@ -9,7 +10,7 @@
 //! Within a tile, the switch allocators of 64 routers run at once, one in each byte of a vector.
 //!
 //! ```
-//! use sage_core::{Cycle, Model, Packet, PacketId, RouterId, agents::Original, geometry::Regions};
+//! use sage_core::{Cycle, Model, Packet, PacketId, RouterId, recovery::layer::Original, network::geometry::Regions};
 //! use std::sync::{Arc, Mutex};
 //!
 //! let mut model = Model::clean(Regions::new("4x4".parse()?, None));
@@ -26,7 +27,6 @@
 //! # Ok::<(), sage_core::Invalid>(())
 //! ```
 
-mod crew;
 mod engine;
 mod feed;
 mod flit;
@@ -34,8 +34,10 @@ mod flit;
 mod lanes;
 mod layout;
 mod mail;
+mod pool;
 mod switch;
 mod tile;
 mod wheel;
 
-pub use engine::{Sink, simulate};
+pub use engine::simulate;
+pub use sage_core::recovery::layer::Sink;

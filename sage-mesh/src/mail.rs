@@ -2,19 +2,19 @@
 
 use crate::flit::{Credit, Flit};
 use sage_core::Cycle;
-use sage_core::agents::{Original, Parcel};
-use sage_core::geometry::Port;
+use sage_core::network::geometry::Port;
+use sage_core::recovery::layer::{FlitMeta, OriginalRun};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Mail for one tile. Nodes are numbered as the receiver numbers them.
 #[derive(Debug, Default)]
 pub(crate) struct Mail {
-    /// With the cycle of its grant, and whether it must be reported to the agents on arrival.
-    pub(crate) flits: Vec<(Cycle, bool, Flit, Parcel)>,
+    /// With the cycle of its grant, and whether it must be reported to the recovery layer on arrival.
+    pub(crate) flits: Vec<(Cycle, bool, Flit, FlitMeta)>,
     pub(crate) credits: Vec<(Cycle, Credit)>,
     pub(crate) releases: Vec<(Cycle, u16, Port)>,
     /// In order of id.
-    pub(crate) originals: Vec<(u16, Original)>,
+    pub(crate) originals: Vec<(u16, OriginalRun)>,
 }
 
 impl Mail {

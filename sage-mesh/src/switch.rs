@@ -13,10 +13,10 @@ use crate::flit::{Credit, FIRST_CTRL, Flit, Vc};
 use crate::lanes::{Plane, Vectors, WIDTH};
 use planes::{Planes, Ring};
 use sage_core::Cycle;
-use sage_core::agents::Ticket;
-use sage_core::geometry::Port;
 use sage_core::network::NetworkConfig;
+use sage_core::network::geometry::Port;
 use sage_core::prefetch::prefetch;
+use sage_core::recovery::layer::FlitHandle;
 use std::ops::Range;
 
 // The bytes of a flit. In an empty place the first two are 0.
@@ -80,7 +80,7 @@ struct Block {
 /// What a flit does not need until its run is over.
 #[derive(Clone, Copy, Debug, Default)]
 struct Flight {
-    ticket: Ticket,
+    handle: FlitHandle,
     /// Hops left after the run.
     beyond: u16,
     turn: u16,
@@ -218,7 +218,7 @@ impl Switch {
     pub(crate) fn enter(&mut self, flit: &Flit) {
         let room = self.room[usize::from(flit.node)][flit.output as usize];
         let run = flit.straight().min(u16::from(room) + 1);
-        let Flit { ticket, turn, second, .. } = *flit;
+        let Flit { handle, turn, second, .. } = *flit;
         let flight = self.spare_flights.pop().unwrap_or_else(|| {
             self.flights.push(Flight::default());
             (self.flights.len() - 1) as u16
@@ -226,7 +226,7 @@ impl Switch {
         // A flit for the interface has no hop left, and counts its ejection as one.
         let (run, [low, high]) = (run.max(1), flight.to_le_bytes());
         self.flights[usize::from(flight)] =
-            Flight { ticket, beyond: flit.left.wrapping_sub(run), turn, second };
+            Flight { handle, beyond: flit.left.wrapping_sub(run), turn, second };
 
         let flags = (CTRL * (flit.vc / FIRST_CTRL)) | (OWNED * u8::from(flit.owned)) | FIRST;
         let mut bytes =
@@ -287,8 +287,8 @@ impl Switch {
 
     /// The flit of `exit`.
     #[inline]
-    pub(crate) fn ticket(&self, exit: &Exit) -> Ticket {
-        self.flights[usize::from(exit.flight)].ticket
+    pub(crate) fn handle(&self, exit: &Exit) -> FlitHandle {
+        self.flights[usize::from(exit.flight)].handle
     }
 
     #[inline]
@@ -300,17 +300,17 @@ impl Switch {
     ///
     /// [`leave`]: Self::leave
     #[inline]
-    pub(crate) fn owner(&self, vacancy: &Vacancy) -> Option<Ticket> {
-        vacancy.owned.then(|| self.flights[usize::from(vacancy.flight)].ticket)
+    pub(crate) fn owner(&self, vacancy: &Vacancy) -> Option<FlitHandle> {
+        vacancy.owned.then(|| self.flights[usize::from(vacancy.flight)].handle)
     }
 
     /// Takes out the flit of `exit`. It is still at its router, with its new VC.
     #[inline]
     pub(crate) fn leave(&mut self, exit: &Exit) -> Flit {
-        let Flight { ticket, beyond, turn, second } = self.flights[usize::from(exit.flight)];
+        let Flight { handle, beyond, turn, second } = self.flights[usize::from(exit.flight)];
         self.spare_flights.push(exit.flight);
         let (left, Exit { node, output, vc, .. }) = (beyond.wrapping_add(exit.run.into()), *exit);
-        Flit { ticket, left, turn, node, input: Port::Local, vc, output, second, owned: false }
+        Flit { handle, left, turn, node, input: Port::Local, vc, output, second, owned: false }
     }
 
     /// Ends the cycle.

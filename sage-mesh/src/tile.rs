@@ -12,10 +12,11 @@ use crate::mail::{Mail, Mailbox};
 use crate::switch::Switch;
 use crate::wheel::Wheel;
 use interface::Interface;
-use sage_core::agents::{Agents, Original, Record};
-use sage_core::audit::Ending;
-use sage_core::geometry::{Coord, Port};
 use sage_core::network::MAX_VCS;
+use sage_core::network::geometry::{Coord, Mesh, Port};
+use sage_core::recovery::audit::Ending;
+use sage_core::recovery::layer::{Completion, OriginalRun, RecoveryLayer};
+use sage_core::recovery::watchdog::Activity;
 use sage_core::{Cycle, Model};
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -30,7 +31,7 @@ struct Agenda {
     /// Flits that will have been through the router's pipeline, and may ask for the switch. Those
     /// that go straight on within the tile never leave the [`Switch`], and are not here.
     ready: Wheel<Flit>,
-    /// Flits that reach an input and must be reported to the agents.
+    /// Flits that reach an input and must be reported to the recovery layer.
     arrivals: Wheel<Flit>,
     ejections: Wheel<Flit>,
     credits: Wheel<Credit>,
@@ -59,15 +60,16 @@ pub(crate) struct Tile {
     index: usize,
     layout: Arc<Layout>,
     timing: Timing,
+    mesh: Mesh,
     places: Vec<Coord>,
     switch: Switch,
     interfaces: Vec<Interface>,
     /// The nodes whose interface has something to send.
     sending: Vec<u16>,
-    agents: Agents,
+    layer: RecoveryLayer,
     agenda: Agenda,
     /// Originals of this window and the next.
-    originals: VecDeque<(u16, Original)>,
+    originals: VecDeque<(u16, OriginalRun)>,
     inbox: Mail,
     /// Mail for other tiles.
     outboxes: Vec<(usize, Mail)>,
@@ -76,9 +78,8 @@ pub(crate) struct Tile {
     /// Flits that have crossed a switch, and those of them that went to an interface.
     grants: u64,
     ejections: u64,
-    /// Flits sent by an interface.
-    injections: u64,
-    reported_progress: u64,
+    /// The grants and commits that [`take_load`](Self::take_load) has counted.
+    counted_load: u64,
 }
 
 impl Tile {
@@ -103,10 +104,11 @@ impl Tile {
             index,
             layout: layout.clone(),
             timing,
+            mesh: model.mesh(),
             switch: Switch::new(width, places.len() as u16 / width, network, vectors),
             interfaces: vec![Interface::new(timing.all_vcs()); places.len()],
             sending: Vec::new(),
-            agents: Agents::new(model.clone(), places.clone()),
+            layer: RecoveryLayer::new(model.clone(), places.clone()),
             places,
             agenda: Agenda {
                 ready: Wheel::new(timing.hop + timing.wire),
@@ -124,8 +126,7 @@ impl Tile {
             addressees: Vec::new(),
             grants: 0,
             ejections: 0,
-            injections: 0,
-            reported_progress: 0,
+            counted_load: 0,
         }
     }
 
@@ -134,13 +135,13 @@ impl Tile {
         &mut self,
         window: Range<Cycle>,
         boxes: &[Mailbox],
-        sink: impl FnOnce(&[Record]),
+        sink: impl Fn(&[Completion]),
     ) {
         self.collect_mail(&boxes[self.index]);
         self.prefetch(&window);
         for now in (window.start.0..window.end.0).map(Cycle) {
             self.take_credits(now);
-            self.take_originals(now);
+            self.take_originals(now, &sink);
             self.run_checkers(now);
             self.run_switch(now);
             self.run_interfaces(now);
@@ -149,7 +150,7 @@ impl Tile {
             boxes[*tile].post(mail);
             self.addressees.push(*tile);
         }
-        self.agents.hand_over(BATCH, sink);
+        self.layer.hand_over(BATCH, sink);
     }
 
     /// Whether it has anything to do from `cycle` on, mail apart.
@@ -160,22 +161,26 @@ impl Tile {
             || !self.originals.is_empty()
     }
 
-    /// Grants and commits since the last call.
-    pub(crate) fn progress(&mut self) -> u64 {
-        let total = self.grants + self.injections + self.agents.commits();
-        total - std::mem::replace(&mut self.reported_progress, total)
+    /// The grants and commits since the last call, as a measure of its work.
+    pub(crate) fn take_load(&mut self) -> u64 {
+        let total = self.grants + self.layer.commits();
+        total - std::mem::replace(&mut self.counted_load, total)
+    }
+
+    pub(crate) fn activity(&self) -> Activity {
+        self.layer.activity()
     }
 
     /// Hands over the last originals, and adds this tile's part to `ending`.
-    pub(crate) fn close(&mut self, ending: &mut Ending, sink: impl FnOnce(&[Record])) {
-        self.agents.hand_over(1, sink);
-        ending.audit.merge(&self.agents.audit());
+    pub(crate) fn close(&mut self, ending: &mut Ending, sink: impl FnOnce(&[Completion])) {
+        self.layer.hand_over(1, sink);
+        ending.audit.merge(&self.layer.audit());
         ending.flit_hops += self.grants - self.ejections;
         let all = self.timing.all_vcs();
         let away = self.interfaces.iter().map(|interface| (all ^ interface.free()).count_ones());
         ending.credits_away += u64::from(away.sum::<u32>()) + self.switch.credits_away();
         if let Some(routers) = &mut ending.deadlock {
-            routers.extend(self.agents.holding());
+            routers.extend(self.layer.holding());
             routers.extend(self.switch.waiting_nodes().map(|node| self.places[usize::from(node)]));
         }
     }

@@ -1,10 +1,10 @@
 //! The encoder and the checkers, from the codec.
 
 use crate::vectors::{Bits, COUNT, Vectors};
-use sage_core::checker::CheckerConfig;
-use sage_core::classes::Class;
-use sage_core::codec::{Codec, Finding, Flit, Parameters, Values};
+use sage_core::coding::classes::Class;
+use sage_core::coding::codec::{Codec, Finding, Flit, Parameters, Values};
 use sage_core::random::Stream;
+use sage_core::recovery::checker::CheckerConfig;
 
 pub(crate) fn all() -> Vec<Vectors> {
     let mut files = vec![encoder()];

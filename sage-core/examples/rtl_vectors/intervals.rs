@@ -1,8 +1,8 @@
 //! The interval table, from the paper's controller.
 
 use crate::vectors::{Bits, Vectors};
-use sage_core::controller::{Controller, ControllerConfig};
-use sage_core::geometry::{Mesh, Regions};
+use sage_core::network::geometry::{Mesh, Regions};
+use sage_core::planning::controller::{Controller, ControllerConfig};
 use sage_core::random::Stream;
 
 const REGIONS: usize = 100;

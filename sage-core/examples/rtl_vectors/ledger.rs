@@ -1,9 +1,9 @@
 //! The ownership ledger, with owners that ask in any order.
 
 use crate::vectors::{Bits, COUNT, Vectors};
-use sage_core::checker::CheckerConfig;
-use sage_core::ledger::{Ledger, Owner};
 use sage_core::random::Stream;
+use sage_core::recovery::checker::CheckerConfig;
+use sage_core::recovery::ledger::{Ledger, Owner};
 
 const VCS: usize = 4;
 

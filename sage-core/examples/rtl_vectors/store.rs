@@ -2,12 +2,12 @@
 
 use crate::checkers::any_values;
 use crate::vectors::{Bits, COUNT, Vectors};
-use sage_core::codec::{Codec, Flit};
+use sage_core::coding::codec::{Codec, Flit};
 use sage_core::faults::FaultMap;
-use sage_core::geometry::{Mesh, Regions};
-use sage_core::plan::Plan;
+use sage_core::network::geometry::{Mesh, Regions};
+use sage_core::planning::plan::Plan;
 use sage_core::random::Stream;
-use sage_core::store::Store;
+use sage_core::recovery::store::Store;
 use sage_core::{Cycle, Model, Packet, PacketId, RouterId, Transaction, Verdict};
 
 const ENTRIES: Option<u32> = Some(4);

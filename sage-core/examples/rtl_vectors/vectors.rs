@@ -1,6 +1,6 @@
 //! The file that `rtl/tb/tb_stream.sv` reads.
 
-use sage_core::codec::{Flit, Values};
+use sage_core::coding::codec::{Flit, Values};
 use sage_core::{Invalid, atomic_file};
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};

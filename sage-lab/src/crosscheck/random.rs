@@ -60,7 +60,13 @@ pub fn random_settings(index: u64) -> Vec<String> {
     ];
     let options = [
         (3, format!("region={}x{}", dice.between(1, 4), dice.between(1, 4))),
-        (6, "pattern=hotspot:0,0".to_owned()),
+        (3, format!("pattern={}", dice.pick(&["hotspot:0,0", "hotspot:0,0", "neighbor"]))),
+        (6, "hot=0,0".to_owned()),
+        (6, format!("warmup={}", dice.between(1, 300))),
+        (6, format!("cohort={}", dice.between(1, 300))),
+        (8, "network.link_bits=1024".to_owned()),
+        (4, format!("network.data_buffers={}", dice.between(1, 4))),
+        (4, format!("network.ctrl_buffers={}", dice.between(1, 4))),
         (3, format!("network.router_cycles={}", dice.between(1, 5))),
         (3, format!("network.link_cycles={}", dice.between(1, 4))),
         (4, format!("network.ctrl_burst={}", dice.between(0, 6))),
@@ -70,7 +76,7 @@ pub fn random_settings(index: u64) -> Vec<String> {
         (4, format!("checker.m_cycles={}", dice.between(1, 14))),
         (4, format!("checker.range_cycles={}", dice.between(0, 2))),
         (5, "checker.blocking=true".to_owned()),
-        (8, format!("checker.admission_cycles={}", dice.between(2, 20))),
+        (8, format!("checker.admission_cycles={}", dice.pick(&[2, 3, 7, 20, 48]))),
         (4, format!("checker.entries={}", dice.between(5, 24))),
         (4, format!("checker.outputs={}", dice.between(1, 3))),
         (4, "recovery.handoff=explicit".to_owned()),
@@ -80,13 +86,54 @@ pub fn random_settings(index: u64) -> Vec<String> {
         (6, "recovery.accept_at=interface".to_owned()),
         (6, "recovery.drop_at=checkpoint".to_owned()),
         (6, "recovery.replay_priority=first".to_owned()),
+        (8, format!("recovery.force=[{{segment=0,failures={}}}]", dice.between(1, 3))),
     ];
     settings.extend(dice.some_of(options));
+    if dice.one_in(4) {
+        settings.extend(other_classes(&mut dice));
+    }
+    if dice.one_in(3) {
+        settings.extend(other_controller(&mut dice));
+    }
     settings.extend(bare.then(|| "recovery.enabled=false".to_owned()));
     if index % 3 == 2 && !bare {
         settings.extend(beyond_the_paper(&mut dice));
     }
     settings
+}
+
+/// Classes other than the paper's, on a link that is wide enough for any of them.
+fn other_classes(dice: &mut Dice) -> Vec<String> {
+    let options = [
+        (1, "network.link_bits=768".to_owned()),
+        (2, format!("classes.h_bits={}", dice.between(2, 6))),
+        (2, format!("classes.m_bits={}", dice.between(0, 6))),
+        (2, format!("classes.h_corrects={}", dice.between(1, 5))),
+        (2, format!("classes.m_corrects={}", dice.between(0, 2))),
+        (2, "classes.crc_bits=16".to_owned()),
+        (2, format!("classes.m_weight={}", dice.between(1, 8))),
+        (2, "classes.l_weight=1".to_owned()),
+    ];
+    dice.some_of(options)
+}
+
+/// A controller that updates often enough to move within a short run.
+fn other_controller(dice: &mut Dice) -> Vec<String> {
+    let options = [
+        (1, format!("controller.window={}", dice.between(10, 200))),
+        (2, format!("controller.min_interval={}", dice.between(1, 2))),
+        (2, format!("controller.first_interval={}", dice.between(2, 6))),
+        (2, format!("controller.max_interval={}", dice.between(6, 20))),
+        (2, "controller.alpha=0.5".to_owned()),
+        (2, format!("controller.retry_weight={}", dice.between(1, 30))),
+        (2, format!("controller.drop_weight={}", dice.between(0, 300))),
+        (2, "controller.high_threshold=0.01".to_owned()),
+        (2, "controller.low_threshold=5e-4".to_owned()),
+        (2, format!("controller.shrink_divisor={}", dice.between(1, 4))),
+        (2, format!("controller.relax_windows={}", dice.between(1, 3))),
+        (2, format!("controller.relax_hops={}", dice.between(1, 3))),
+    ];
+    dice.some_of(options)
 }
 
 /// Settings that win over the others. They keep every link within the highest BER.
@@ -99,6 +146,10 @@ fn beyond_the_paper(dice: &mut Dice) -> Vec<String> {
         (1, format!("online.report_cycles={}", dice.between(1, 3))),
         (1, format!("online.period={}", dice.pick(&[1, 20, 100]))),
         (2, format!("online.max_interval={}", dice.between(1, 12))),
+        (3, format!("online.memory={}", dice.between(5, 500))),
+        (3, format!("optimal.min_interval={}", dice.between(2, 4))),
+        (3, format!("optimal.quality_cycles={}", dice.between(10, 5000))),
+        (5, "bursts.duty=0.5".to_owned()),
         (3, "online.rule=paper".to_owned()),
         (2, format!("schedule=[{{cycle={start},fade={fade},hot='0,0',ber=1e-3}}]")),
         (3, format!("bursts.cycles={}", dice.between(2, 5))),

@@ -22,10 +22,6 @@ pub(crate) struct Evidence<'a> {
     pub(crate) roll: &'a Roll,
 }
 
-fn shown(cycles: Option<u64>) -> String {
-    cycles.map_or("none seen".to_owned(), |cycles| format!("{cycles} cycles"))
-}
-
 fn deadlock(model: &Model, routers: &[Coord]) -> String {
     let routers: BTreeSet<_> = routers.iter().map(|&at| (model.mesh().id(at), at)).collect();
     let name = |(id, at): &(_, _)| format!("{id} {at}");
@@ -43,7 +39,7 @@ fn deadlock(model: &Model, routers: &[Coord]) -> String {
 
 /// The gates that the engine's ending alone decides.
 pub(super) fn judge_ending(model: &Model, ending: &Ending) -> Vec<Gate> {
-    let (audit, timing) = (&ending.audit, model.checker.timing());
+    let audit = &ending.audit;
     let checker = |name, passed, evidence| Gate::new("checker", name, passed, evidence);
     let protocol = |name, passed, evidence| Gate::new("protocol", name, passed, evidence);
     let entries = u64::from(model.checker.entries);
@@ -52,20 +48,6 @@ pub(super) fn judge_ending(model: &Model, ending: &Ending) -> Vec<Gate> {
             "no-deadlock",
             ending.deadlock.is_none(),
             ending.deadlock.as_ref().map_or("the network drained".into(), |at| deadlock(model, at)),
-        ),
-        checker(
-            "latency",
-            audit.shortest_check.is_none_or(|cycles| cycles >= timing.latency),
-            format!(
-                "shortest check: {}; required: {}",
-                shown(audit.shortest_check),
-                timing.latency
-            ),
-        ),
-        checker(
-            "initiation-interval",
-            audit.shortest_interval.is_none_or(|cycles| cycles >= timing.interval),
-            format!("shortest: {}; required: {}", shown(audit.shortest_interval), timing.interval),
         ),
         checker(
             "backpressure",

@@ -5,10 +5,10 @@ use super::Gate;
 use super::closure::judge_ending;
 use crate::Job;
 use crate::metrics::lock;
-use sage_core::agents::{Original, Record};
-use sage_core::audit::Ending;
-use sage_core::geometry::{Mesh, Regions};
-use sage_core::recovery::{Forced, RecoveryConfig};
+use sage_core::network::geometry::{Mesh, Regions};
+use sage_core::recovery::audit::Ending;
+use sage_core::recovery::layer::{Completion, Original};
+use sage_core::recovery::{AcceptAt, Forced, RecoveryConfig};
 use sage_core::{Cycle, Model, Packet, PacketId, Policy, RouterId};
 use std::num::NonZeroU64;
 use std::sync::{Arc, Mutex};
@@ -19,10 +19,19 @@ enum Load {
     Lone,
     /// Three sources flood one row, so that checked and bypass flits share VCs.
     Dense,
+    /// One original over one link. What its latency has beyond the network's is the checker's.
+    OneCheck,
+    /// Originals back to back over one link. They end as far apart as the checker admits them.
+    Burst,
 }
 
+/// The originals of a burst. Each has a VC of its own, so that none waits for a credit.
+const BURST: u8 = 8;
+
 /// A name, the load, the VCs, and the attempts that fail on each original's second segment.
-const PROBES: [(&str, Load, Option<u8>, u8); 6] = [
+const PROBES: [(&str, Load, Option<u8>, u8); 8] = [
+    ("latency", Load::OneCheck, None, 0),
+    ("initiation-interval", Load::Burst, Some(BURST), 0),
     ("zero-ber-timing", Load::Lone, None, 0),
     ("forced-single-failure", Load::Lone, None, 1),
     ("forced-triple-failure", Load::Lone, None, 3),
@@ -38,10 +47,10 @@ pub(crate) struct Probe {
     failures: u8,
     model: Arc<Model>,
     originals: usize,
-    records: Arc<Mutex<Vec<Record>>>,
+    records: Arc<Mutex<Vec<Completion>>>,
 }
 
-fn probe_model(run: &Model, vcs: Option<u8>, failures: u8) -> Model {
+fn probe_model(run: &Model, load: Load, vcs: Option<u8>, failures: u8) -> Model {
     let mesh = Mesh::new(8, 2).expect("within the limits");
     let mut model = Model::clean(Regions::new(mesh, None));
     model.policy = Policy::Fixed(NonZeroU64::new(3).expect("not 0"));
@@ -55,6 +64,9 @@ fn probe_model(run: &Model, vcs: Option<u8>, failures: u8) -> Model {
         force: vec![Forced { packet: None, segment: Some(1), failures }],
         ..run.recovery.clone()
     };
+    if matches!(load, Load::OneCheck | Load::Burst) {
+        model.recovery.accept_at = AcceptAt::Checker;
+    }
     model
 }
 
@@ -65,6 +77,8 @@ fn traffic(load: Load, model: &Model) -> Vec<Packet> {
     match load {
         Load::Lone => vec![packet(0, 0, 15), packet(gap, 14, 1), packet(2 * gap, 3, 7)],
         Load::Dense => (0..72).map(|n| packet(n / 3, (n % 3) as u32, 7)).collect(),
+        Load::OneCheck => vec![packet(0, 0, 1)],
+        Load::Burst => vec![packet(0, 0, 1); BURST.into()],
     }
 }
 
@@ -72,7 +86,7 @@ impl Probe {
     /// The probes for a run of `model`, each with its job.
     pub(crate) fn all(run: &Model) -> impl Iterator<Item = (Probe, Job)> {
         PROBES.into_iter().map(|(name, load, vcs, failures)| {
-            let model = Arc::new(probe_model(run, vcs, failures));
+            let model = Arc::new(probe_model(run, load, vcs, failures));
             let (packets, records) = (traffic(load, &model), Arc::<Mutex<Vec<_>>>::default());
             let (originals, kept) = (packets.len(), records.clone());
             let numbered = packets.into_iter().zip(0..);
@@ -99,7 +113,8 @@ impl Probe {
             return Some(format!("{} outcomes for {} originals", records.len(), self.originals));
         }
         let expected = (u64::from(self.failures.min(2)), self.failures == 3);
-        for (index, Record { transaction: original, terminated, .. }) in records.iter().enumerate()
+        for (index, Completion { transaction: original, terminated, .. }) in
+            records.iter().enumerate()
         {
             let (id, packet) = (original.id(), original.packet());
             let (latency, alone) = (*terminated - packet.cycle, original.unloaded_latency(model));
@@ -118,7 +133,27 @@ impl Probe {
         None
     }
 
+    /// Times the checker from outside: by the cycles in which the engine ended the originals, and
+    /// by nothing that the checker says of itself.
+    fn judge_checker(&self) -> Gate {
+        let (timing, network) = (self.model.checker.timing(), &self.model.network);
+        let mut ends: Vec<u64> = lock(&self.records).iter().map(|it| it.terminated.0).collect();
+        ends.sort_unstable();
+        let (what, seen, required) = if self.load == Load::OneCheck {
+            let arrival = network.wire_cycles() + network.hop_cycles();
+            ("shortest check", ends.first().map(|end| end.saturating_sub(arrival)), timing.latency)
+        } else {
+            ("shortest", ends.windows(2).map(|pair| pair[1] - pair[0]).min(), timing.interval)
+        };
+        let passed = ends.len() == self.originals && seen >= Some(required);
+        let seen = seen.map_or("none seen".to_owned(), |cycles| format!("{cycles} cycles"));
+        Gate::new("checker", self.name, passed, format!("{what}: {seen}; required: {required}"))
+    }
+
     pub(crate) fn judge(&self, ending: &Ending) -> Gate {
+        if matches!(self.load, Load::OneCheck | Load::Burst) {
+            return self.judge_checker();
+        }
         let (fault, audit) = (self.fault(ending), &ending.audit);
         let passed = fault.is_none();
         let evidence = fault.unwrap_or_else(|| {

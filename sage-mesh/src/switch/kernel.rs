@@ -11,8 +11,9 @@ use super::{
 };
 use crate::flit::{FIRST_CTRL, Vc};
 use crate::lanes::{Counts, Kernel, Lanes, Plane, WIDTH};
-use sage_core::geometry::Port;
 use sage_core::network::CtrlStreak;
+use sage_core::network::geometry::Port;
+use sage_core::recovery::intercept::enters_ledger;
 
 /// What an input has picked; all zeros where it has nothing to send.
 #[derive(Clone, Copy)]
@@ -39,7 +40,7 @@ fn above<L: Lanes>(bit: L) -> L {
 /// Where CTRL is served, given the candidates of each virtual network.
 #[inline(always)]
 fn ctrl_turn<L: Lanes>(data: L, ctrl: L, streak: &Plane, burst: u8) -> L::Mask {
-    ctrl.any() & (!data.any() | CtrlStreak(Counts(L::load(streak))).favours_ctrl(burst))
+    CtrlStreak(Counts(L::load(streak))).serves_ctrl(data.any(), ctrl.any(), burst)
 }
 
 #[inline(always)]
@@ -237,7 +238,10 @@ impl Switch {
             }
         }
 
-        let exits = flit[RUN].equals(one) | follows_early;
+        // A flit leaves the vectors when its run ends, and whenever it may enter the next ledger. It
+        // can be checked only at the end of a run.
+        let run_ends = flit[RUN].equals(one);
+        let exits = run_ends | enters_ledger(!is_ctrl, run_ends, follows_early);
         let (planes, early, mut lanes) = (spill(&flit), L::bits(follows_early), L::bits(exits));
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize % WIDTH;

@@ -3,7 +3,7 @@
 use super::place;
 use crate::lanes::{Lanes, Plane, WIDTH};
 use sage_core::Cycle;
-use sage_core::geometry::Port;
+use sage_core::network::geometry::Port;
 use sage_core::prefetch::prefetch;
 
 /// Planes that start as zeros, each on a cache line of its own.

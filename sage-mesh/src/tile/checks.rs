@@ -1,11 +1,11 @@
-//! Calls to the agents at router inputs, and what they ask for in return.
+//! Calls to the recovery layer at router inputs, and what it asks for in return.
 
 use super::Tile;
 use crate::flit::{Credit, Flit};
 use crate::switch::Vacancy;
 use sage_core::Cycle;
-use sage_core::agents::{Effect, Ticket};
-use sage_core::geometry::Port;
+use sage_core::network::geometry::Port;
+use sage_core::recovery::layer::{Effect, FlitHandle};
 use smallvec::SmallVec;
 
 /// What one call asked for.
@@ -14,23 +14,23 @@ pub(super) type Effects = SmallVec<[Effect; 8]>;
 impl Tile {
     pub(super) fn run_checkers(&mut self, now: Cycle) {
         for (node, port) in self.agenda.releases.at(now).drain(..) {
-            self.agents.release(node.into(), port);
+            self.layer.release(node.into(), port);
         }
         let mut effects = Effects::new();
         if !self.agenda.arrivals.at(now).is_empty() {
             let arrivals = self.agenda.arrivals.take(now);
             for flit in &arrivals {
-                let (node, arrival) = (flit.node.into(), (flit.vc, flit.ticket));
-                self.agents.arrive(node, flit.input, arrival, now, |effect| effects.push(effect));
-                self.obey(flit.node, flit.input, &mut effects, now);
+                let (node, arrival) = (flit.node.into(), (flit.vc, flit.handle));
+                self.layer.arrive(node, flit.input, arrival, now, |effect| effects.push(effect));
+                self.apply_effects(flit.node, flit.input, &mut effects, now);
             }
             self.agenda.arrivals.reuse(arrivals, now + self.timing.wire, now);
         }
         if !self.agenda.steps.at(now).is_empty() {
             let steps = self.agenda.steps.take(now);
             for &(node, port) in &steps {
-                self.agents.step(node.into(), port, now, |effect| effects.push(effect));
-                self.obey(node, port, &mut effects, now);
+                self.layer.step(node.into(), port, now, |effect| effects.push(effect));
+                self.apply_effects(node, port, &mut effects, now);
             }
             self.agenda.steps.reuse(steps, now, now);
         }
@@ -38,15 +38,21 @@ impl Tile {
 
     /// Carries out, and empties, the `effects` of a call about `port` of `node`.
     #[inline]
-    pub(super) fn obey(&mut self, node: u16, port: Port, effects: &mut Effects, now: Cycle) {
+    pub(super) fn apply_effects(
+        &mut self,
+        node: u16,
+        port: Port,
+        effects: &mut Effects,
+        now: Cycle,
+    ) {
         for &effect in effects.iter() {
             match effect {
                 Effect::Credit { vc, early } => {
                     self.send_credit(node, port, vc + Credit::EARLY * u8::from(early), now);
                 }
-                Effect::Forward { vc, ticket, route } => {
+                Effect::Forward { vc, ticket: handle, route } => {
                     let due = self.agenda.until(now + (self.timing.hop - self.timing.wire));
-                    let flit = Flit { owned: true, ..Flit::new(ticket, &route, node, port, vc) };
+                    let flit = Flit { owned: true, ..Flit::new(handle, &route, node, port, vc) };
                     self.agenda.ready.at(due).push(flit);
                 }
                 Effect::Step(cycle) => self.step_at(node, port, cycle),
@@ -74,8 +80,13 @@ impl Tile {
 
     /// Tells the ledger that a flit has won the switch, and gives whether a credit is due.
     #[inline]
-    pub(super) fn report_departure(&mut self, left: &Vacancy, ticket: Ticket, now: Cycle) -> bool {
-        let departure = self.agents.depart(left.node.into(), left.input, (left.vc, ticket), now);
+    pub(super) fn report_departure(
+        &mut self,
+        left: &Vacancy,
+        handle: FlitHandle,
+        now: Cycle,
+    ) -> bool {
+        let departure = self.layer.depart(left.node.into(), left.input, (left.vc, handle), now);
         if departure.step {
             self.step_at(left.node, left.input, now + 1);
         }

@@ -12,20 +12,19 @@ const DENSE: usize = 16;
 impl Tile {
     pub(super) fn prefetch(&mut self, window: &Range<Cycle>) {
         let agenda = &self.agenda;
-        let due =
-            self.originals.iter().take_while(|(_, original)| original.packet.cycle < window.end);
+        let due = self.originals.iter().take_while(|(_, run)| run.generated() < window.end);
         due.clone().for_each(|(node, _)| prefetch(&self.interfaces[usize::from(*node)]));
-        self.agents.expect_originals(due.map(|(node, _)| usize::from(*node)));
+        self.layer.expect_originals(due.map(|(node, _)| usize::from(*node)));
         for now in (window.start.0..window.end.0).map(Cycle) {
             let arrivals = agenda.arrivals.peek(now).iter();
-            self.agents
-                .expect_arrivals(arrivals.map(|flit| (flit.node.into(), flit.input, flit.ticket)));
-            self.agents.expect_steps(
+            self.layer
+                .expect_arrivals(arrivals.map(|flit| (flit.node.into(), flit.input, flit.handle)));
+            self.layer.expect_steps(
                 agenda.steps.peek(now).iter().map(|&(node, port)| (node.into(), port)),
             );
-            agenda.ejections.peek(now).iter().for_each(|flit| self.agents.expect_flit(flit.ticket));
+            agenda.ejections.peek(now).iter().for_each(|flit| self.layer.expect_flit(flit.handle));
             for flit in agenda.ready.peek(now).iter().filter(|flit| flit.owned) {
-                self.agents.expect_departure(flit.node.into(), flit.input, flit.ticket);
+                self.layer.expect_departure(flit.node.into(), flit.input, flit.handle);
             }
             for credit in agenda.interface_credits.peek(now) {
                 prefetch(&self.interfaces[usize::from(credit.node)]);

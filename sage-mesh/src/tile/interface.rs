@@ -1,11 +1,12 @@
 //! Garnet's network interface: a VC for each flit, then one flit a cycle onto the injection link.
 
-use super::Tile;
 use super::checks::Effects;
+use super::{BATCH, Tile};
 use crate::flit::{Credit, Flit, Vc, first_vc, vnet_of};
 use sage_core::Cycle;
-use sage_core::geometry::Port;
+use sage_core::network::geometry::Port;
 use sage_core::network::{CtrlStreak, Vnet};
+use sage_core::recovery::layer::Completion;
 use smallvec::SmallVec;
 
 #[derive(Clone, Debug)]
@@ -41,11 +42,11 @@ impl Interface {
     /// Takes out the flit that goes on the link in this cycle.
     #[inline]
     fn grant(&mut self, ctrl_burst: u8) -> Option<Flit> {
-        let oldest = vnet_of(self.held.first()?.vc);
-        let rival = self.held.iter().position(|flit| vnet_of(flit.vc) != oldest);
-        let yields = self.streak.favours_ctrl(ctrl_burst) == (oldest == Vnet::Data);
-        let flit = self.held.remove(rival.filter(|_| yields).unwrap_or(0));
-        self.streak = self.streak.after(vnet_of(flit.vc) == Vnet::Ctrl, rival.is_some());
+        let oldest = |vnet| self.held.iter().position(|flit| vnet_of(flit.vc) == vnet);
+        let [data, ctrl] = Vnet::ALL.map(oldest);
+        let serves_ctrl = self.streak.serves_ctrl(data.is_some(), ctrl.is_some(), ctrl_burst);
+        let flit = self.held.remove(if serves_ctrl { ctrl } else { data }?);
+        self.streak = self.streak.after(serves_ctrl, data.is_some());
         Some(flit)
     }
 }
@@ -58,12 +59,15 @@ impl Tile {
         }
     }
 
-    pub(super) fn take_originals(&mut self, now: Cycle) {
-        while self.originals.front().is_some_and(|(_, original)| original.packet.cycle <= now) {
-            let Some((node, original)) = self.originals.pop_front() else { break };
-            // A self-send ends at once, and is all the progress that some traces make.
-            self.injections += u64::from(original.packet.src == original.packet.dst);
-            self.agents.offer(node.into(), original);
+    pub(super) fn take_originals(&mut self, now: Cycle, sink: &impl Fn(&[Completion])) {
+        while self.originals.front().is_some_and(|(_, run)| run.generated() <= now) {
+            let Some((node, mut run)) = self.originals.pop_front() else { break };
+            let source = self.mesh.id(self.places[usize::from(node)]);
+            while let Some(original) = run.pop(source) {
+                self.layer.offer(node.into(), original);
+                // A self-send ends at once, and a transfer may be millions of them.
+                self.layer.hand_over(64 * BATCH, sink);
+            }
             self.wake_interface(node);
         }
     }
@@ -72,10 +76,10 @@ impl Tile {
         for credit in self.agenda.interface_credits.at(now).drain(..) {
             self.interfaces[usize::from(credit.node)].free |= 1 << credit.tag;
         }
-        while let Some(Flit { node, ticket, vc, .. }) = self.agenda.ejections.at(now).pop() {
+        while let Some(Flit { node, handle, vc, .. }) = self.agenda.ejections.at(now).pop() {
             let mut effects = Effects::new();
-            self.agents.eject(node.into(), ticket, now, |effect| effects.push(effect));
-            self.obey(node, Port::Local, &mut effects, now);
+            self.layer.eject(node.into(), handle, now, |effect| effects.push(effect));
+            self.apply_effects(node, Port::Local, &mut effects, now);
             let due = self.agenda.until(now + self.timing.wire);
             self.agenda.credits.at(due).push(Credit { node, output: Port::Local, tag: vc });
         }
@@ -90,18 +94,17 @@ impl Tile {
         let interface = &mut self.interfaces[usize::from(node)];
         for vnet in [Vnet::Data, Vnet::Ctrl] {
             if let Some(vc) = interface.candidate(vnet)
-                && let Some((ticket, route)) = self.agents.issue(node.into(), vnet, now)
+                && let Some((handle, route)) = self.layer.issue(node.into(), vnet, now)
             {
                 interface.free &= !(1 << vc);
                 interface.next_vc[vnet as usize] = (vc + 1) % 8;
-                interface.held.push(Flit::new(ticket, &route, node, Port::Local, vc));
+                interface.held.push(Flit::new(handle, &route, node, Port::Local, vc));
             }
         }
         let flit = interface.grant(self.timing.ctrl_burst);
-        interface.listed = !interface.held.is_empty() || self.agents.has_queued(node.into());
+        interface.listed = !interface.held.is_empty() || self.layer.has_queued(node.into());
         let listed = interface.listed;
         if let Some(flit) = flit {
-            self.injections += 1;
             self.expect(flit, false, now);
         }
         listed

@@ -5,7 +5,8 @@ use crate::flit::{Credit, FIRST_CTRL, Flit};
 use crate::mail::{Mail, Mailbox};
 use crate::switch::Exit;
 use sage_core::Cycle;
-use sage_core::geometry::Port;
+use sage_core::network::geometry::Port;
+use sage_core::recovery::intercept::enters_ledger;
 
 impl Tile {
     /// Runs the switches, and carries on what they cannot.
@@ -21,12 +22,12 @@ impl Tile {
             self.grants += grants;
             self.agenda.until(now + self.timing.hop);
             for exit in self.switch.exits() {
-                self.agents.expect_flit(self.switch.ticket(exit));
+                self.layer.expect_flit(self.switch.handle(exit));
             }
             for index in 0..self.switch.vacancies().len() {
                 let left = self.switch.vacancies()[index];
-                let ticket = self.switch.owner(&left);
-                if ticket.is_none_or(|ticket| self.report_departure(&left, ticket, now)) {
+                let handle = self.switch.owner(&left);
+                if handle.is_none_or(|handle| self.report_departure(&left, handle, now)) {
                     self.send_credit(left.node, left.input, left.vc, now);
                 }
             }
@@ -66,8 +67,8 @@ impl Tile {
     #[inline]
     fn send_on(&mut self, exit: Exit, now: Cycle) {
         let flit = self.switch.leave(&exit);
-        let reported =
-            exit.early | ((flit.left == 1) & (flit.vc < FIRST_CTRL) & self.timing.checks);
+        let is_checked_next = self.timing.checks & (flit.left == 1);
+        let reported = enters_ledger(flit.vc < FIRST_CTRL, is_checked_next, exit.early);
         if let Some(node) = self.switch.neighbour(flit.node, flit.output) {
             self.expect(flit.hop(node), reported, now);
         } else if flit.output == Port::Local {
@@ -75,9 +76,8 @@ impl Tile {
             self.agenda.ejections.at(now + self.timing.wire).push(flit);
         } else {
             let next = self.places[usize::from(flit.node)].step(flit.output, 1);
-            let ((tile, node), parcel) =
-                (self.layout.locate(next), self.agents.export(flit.ticket));
-            self.outbox(tile).flits.push((now, reported, flit.hop(node), parcel));
+            let ((tile, node), meta) = (self.layout.locate(next), self.layer.export(flit.handle));
+            self.outbox(tile).flits.push((now, reported, flit.hop(node), meta));
         }
     }
 
@@ -92,9 +92,9 @@ impl Tile {
     pub(super) fn collect_mail(&mut self, mailbox: &Mailbox) {
         let mut mail = std::mem::take(&mut self.inbox);
         mailbox.collect(&mut mail);
-        for (sent, reported, flit, parcel) in mail.flits.drain(..) {
-            let ticket = self.agents.import(parcel);
-            self.expect(Flit { ticket, ..flit }, reported, sent);
+        for (sent, reported, flit, meta) in mail.flits.drain(..) {
+            let handle = self.layer.import(meta);
+            self.expect(Flit { handle, ..flit }, reported, sent);
         }
         for (due, credit) in mail.credits.drain(..) {
             self.agenda.until(due);

@@ -1,0 +1,89 @@
+//! The VCs of one router input.
+
+use crate::arbiter::Arbiter;
+use crate::flit::{Flit, Packet, Vc};
+use sage_core::Cycle;
+use sage_core::network::topology::PortId;
+use smallvec::SmallVec;
+
+/// A VC that holds a packet. The flits of a packet are all alike here, so they are only counted.
+#[derive(Clone, Debug)]
+pub(super) struct ActiveVc {
+    pub(super) vc: Vc,
+    packet: Packet,
+    is_owned: bool,
+    /// When the packet's head came.
+    since: Cycle,
+    /// The port that its route takes from here.
+    pub(super) output: PortId,
+    /// The VC that it holds behind that port, once its head has left.
+    pub(super) output_vc: Option<Vc>,
+    /// Its flits that are in the buffer, and those that have gone on.
+    buffered: u16,
+    sent: u16,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Input {
+    /// An idle VC has no state, so only the active ones are kept.
+    active: SmallVec<[ActiveVc; 2]>,
+    /// The first stage of the switch allocator.
+    pub(super) arbiter: Arbiter<Vc>,
+}
+
+impl Input {
+    pub(super) fn new() -> Self {
+        Self { active: SmallVec::new(), arbiter: Arbiter::NEW }
+    }
+
+    /// Buffers `flit`. A head flit makes its VC active, and `route` then gives its output.
+    #[inline]
+    pub(super) fn receive(&mut self, flit: Flit, now: Cycle, route: impl FnOnce() -> PortId) {
+        match self.active.iter_mut().find(|active| active.vc == flit.vc) {
+            Some(active) => active.buffered += 1,
+            None => self.active.push(ActiveVc {
+                vc: flit.vc,
+                packet: flit.packet,
+                is_owned: flit.is_owned,
+                since: now,
+                output: route(),
+                output_vc: None,
+                buffered: 1,
+                sent: 0,
+            }),
+        }
+    }
+
+    /// The VCs that have a flit to send and whose turn it is. Every virtual network is ordered, so
+    /// a packet waits while an older one of its virtual network has a flit for the same output.
+    #[inline]
+    pub(super) fn ready(&self) -> impl Iterator<Item = &ActiveVc> {
+        let with_flits = || self.active.iter().filter(|active| active.buffered > 0);
+        with_flits().filter(move |this| {
+            !with_flits().any(|other| {
+                other.since < this.since
+                    && (other.vc.vnet, other.output) == (this.vc.vnet, this.output)
+            })
+        })
+    }
+
+    /// The state of `vc`, which is active.
+    #[inline]
+    pub(super) fn state(&mut self, vc: Vc) -> &mut ActiveVc {
+        self.active.iter_mut().find(|active| active.vc == vc).expect("the VC holds a packet")
+    }
+
+    /// Takes the next flit out of `vc`. After a tail the VC is idle.
+    #[inline]
+    pub(super) fn take_flit(&mut self, vc: Vc) -> Flit {
+        let state = self.state(vc);
+        state.buffered -= 1;
+        state.sent += 1;
+        let (packet, is_owned) = (state.packet, state.is_owned);
+        let is_tail = state.sent == packet.flits;
+        if is_tail {
+            self.active.retain(|active| active.vc != vc);
+        }
+        Flit { packet, vc, is_tail, is_owned }
+    }
+}

@@ -1,0 +1,8 @@
+//! How values are coded: their classes, the bit-true codec, and what residual damage costs.
+
+pub mod classes;
+pub mod codec;
+pub mod learning;
+pub mod memory;
+pub mod payload;
+pub mod recenter;

@@ -1,0 +1,144 @@
+//! Real values in the flits. Each attempt is encoded, has its bits flipped and is decoded, so a
+//! verdict is the real decoder's, and what a checkpoint passes on is what it decoded.
+
+use crate::coding::classes::Class;
+use crate::coding::codec::{Codec, Finding, Parameters, Values};
+use crate::faults::bursts::{BurstConfig, Wiring};
+use crate::faults::channel::Reading;
+use crate::faults::sampler::Draw;
+use crate::{Invalid, Model, PacketId};
+use serde::{Deserialize, Serialize};
+
+/// The values of a run.
+pub struct Payload {
+    codec: Codec,
+    h_bits: u16,
+    bare: Wiring,
+    first: PacketId,
+    flits: Vec<Values>,
+    /// By tensor: one past its last flit, and its largest magnitude as a bit pattern.
+    bounds: Vec<(usize, u16)>,
+}
+
+/// What happened to some values on their way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Incidents {
+    /// Wires flipped, in all attempts.
+    pub flips: u64,
+    /// Attempts that the range check alone refused.
+    pub out_of_range: u64,
+    /// Segments passed on with class H wrong. With no protection: flits with a class-H bit wrong.
+    pub silent: u64,
+    /// Segments passed on after the class-M decoder had reached a wrong codeword.
+    pub m_miscorrected: u64,
+    /// Values moved to the end of their range.
+    pub clipped: u64,
+}
+
+impl std::ops::AddAssign for Incidents {
+    fn add_assign(&mut self, other: Self) {
+        self.flips += other.flips;
+        self.out_of_range += other.out_of_range;
+        self.silent += other.silent;
+        self.m_miscorrected += other.m_miscorrected;
+        self.clipped += other.clipped;
+    }
+}
+
+/// The values of one original.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FlitPayload {
+    /// Their place among the payload's flits.
+    pub flit: usize,
+    /// Their bit patterns, as the last checkpoint holds them.
+    pub values: Values,
+    /// What has happened to them on the way up to that checkpoint, failed attempts included.
+    pub incidents: Incidents,
+}
+
+impl Payload {
+    /// An empty payload, whose flits will ride on the originals from `first` on.
+    pub fn new(codec: &Parameters, bursts: &BurstConfig, first: PacketId) -> Result<Self, Invalid> {
+        let (h_bits, bare) = (codec.mask(Class::H), Wiring::bare(bursts));
+        Ok(Self { codec: Codec::new(codec)?, h_bits, bare, first, flits: vec![], bounds: vec![] })
+    }
+
+    /// Appends `values`, and zeros to fill their last flit. A receiver delivers no magnitude above
+    /// the bit pattern `most` for them.
+    pub fn push(&mut self, values: &[u16], most: u16) {
+        let fill = |part: &[u16]| std::array::from_fn(|index| part.get(index).map_or(0, |&v| v));
+        self.flits.extend(values.chunks(Values::default().len()).map(fill));
+        self.bounds.pop_if(|last| last.1 == most);
+        self.bounds.push((self.flits.len(), most));
+    }
+
+    /// The values as they are sent.
+    pub fn flits(&self) -> &[Values] {
+        &self.flits
+    }
+
+    pub(crate) fn load(&self, id: PacketId) -> Option<Box<FlitPayload>> {
+        let flit = usize::try_from(id.0.checked_sub(self.first.0)?).ok()?;
+        let values = *self.flits.get(flit)?;
+        Some(Box::new(FlitPayload { flit, values, incidents: Incidents::default() }))
+    }
+
+    /// Makes one attempt. `carried` takes the decoded values only if the reading `passes`.
+    pub(crate) fn attempt(
+        &self,
+        model: &Model,
+        carried: &mut FlitPayload,
+        (draw, ber): (&Draw, f64),
+        passes: impl Fn(Reading) -> bool,
+    ) -> Reading {
+        let wiring = model.bursts.wiring();
+        let (flips, mut flit) =
+            (wiring.flips(ber, &mut draw.bits()), self.codec.encode(&carried.values));
+        for bit in flips.within(0..wiring.wires()) {
+            flit.flip(bit);
+            carried.incidents.flips += 1;
+        }
+        let most = self.bounds[self.bounds.partition_point(|bound| bound.0 <= carried.flit)].1;
+        let decoded = self.codec.decode_up_to(&flit, most);
+        let corrected = match decoded.finding(Class::H) {
+            Finding::Clean => Some(0),
+            Finding::Corrected(bits) => Some(bits),
+            _ => None,
+        };
+        let reading = Reading::new(model, corrected, || !decoded.finding(Class::M).passed());
+        let incidents = &mut carried.incidents;
+        incidents.out_of_range += u64::from(decoded.finding(Class::H) == Finding::OutOfRange);
+        if passes(reading) {
+            // A decoder that is content after more errors than it corrects has the wrong codeword.
+            let is_fooled = |class| {
+                let errors = flips.within(wiring.record(class)).count() as u32;
+                decoded.finding(class).passed() && errors > model.classes.record(class).corrects
+            };
+            incidents.silent += u64::from(is_fooled(Class::H));
+            incidents.m_miscorrected += u64::from(is_fooled(Class::M));
+            incidents.clipped += u64::from(decoded.clipped);
+            carried.values = decoded.values;
+        }
+        reading
+    }
+
+    /// Carries `carried` with no code and no check.
+    pub(crate) fn expose(&self, carried: &mut FlitPayload, draw: &Draw, ber: f64) {
+        let mut wrong = 0;
+        for wire in self.bare.flips(ber, &mut draw.bits()).within(0..self.bare.wires()) {
+            let bit = 0x8000 >> (wire % 16);
+            carried.values[wire / 16] ^= bit;
+            carried.incidents.flips += 1;
+            wrong |= bit;
+        }
+        carried.incidents.silent += u64::from(wrong & self.h_bits != 0);
+    }
+}
+
+impl std::fmt::Debug for Payload {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} flits from original {}", self.flits.len(), self.first)
+    }
+}

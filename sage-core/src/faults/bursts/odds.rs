@@ -1,0 +1,103 @@
+//! What wide bursts are expected to do to a flit. There is no closed form, so the effect of each
+//! number of bursts is sampled once, from a fixed stream, and mixed by the binomial law.
+
+use super::{Flips, Wiring};
+use crate::coding::classes::{Class, Classes, Record, VALUES};
+use crate::random::Stream;
+
+/// More bursts than this in one flit count as this many.
+const MOST: usize = 96;
+/// The samples for each number are this many for each wire, on which their first burst starts.
+const ROUNDS: usize = 4;
+
+/// What one attempt is expected to do.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Chances {
+    /// The chance that class H fails.
+    pub(crate) failure: f64,
+    /// If it passes: the share of the values with class-M damage.
+    pub(crate) m_damage: f64,
+    /// And with class-L damage.
+    pub(crate) l_damage: f64,
+}
+
+/// By the number of bursts: the means of [`outcome`].
+#[derive(Clone, Debug)]
+pub(crate) struct Odds(Vec<[f64; 3]>);
+
+/// Whether class H passes and, if so, the shares of values with class-M and class-L damage.
+fn outcome(wiring: &Wiring, classes: &Classes, flips: &Flips) -> [f64; 3] {
+    let fails =
+        |class| flips.within(wiring.record(class)).count() as u32 > classes.record(class).corrects;
+    let damage = |class, width: u32| {
+        let values = flips.within(wiring.record(class)).map(|bit| bit as u32 / width);
+        let hit = values.fold(0, |hit, value| hit | 1u32.checked_shl(value).unwrap_or(0));
+        if fails(class) { f64::from(hit.count_ones()) / f64::from(VALUES) } else { 0.0 }
+    };
+    if fails(Class::H) {
+        return [0.0; 3];
+    }
+    [1.0, damage(Class::M, classes.m_bits), damage(Class::L, classes.l_bits())]
+}
+
+impl Odds {
+    pub(super) fn new(wiring: &Wiring, classes: &Classes) -> Self {
+        let (wires, mut random) =
+            (wiring.wires(), Stream::keyed(&[u64::from_le_bytes(*b"odds\0\0\0\0")]));
+        let (mut means, samples) = (vec![[0.0; 3]; MOST + 1], ROUNDS * wires);
+        means[0][0] = 1.0;
+        for first in (0..wires).cycle().take(samples) {
+            let mut starts: Vec<usize> = (first..wires).chain(0..first).collect();
+            random.shuffle(&mut starts[1..], MOST - 1);
+            let mut flips = Flips::default();
+            for (mean, wire) in means[1..].iter_mut().zip(starts) {
+                wiring.strike(&mut flips, wire);
+                for (mean, value) in mean.iter_mut().zip(outcome(wiring, classes, &flips)) {
+                    *mean += value / samples as f64;
+                }
+            }
+        }
+        Self(means)
+    }
+
+    /// For an attempt at the effective `ber`.
+    pub(crate) fn at(&self, wiring: &Wiring, ber: f64) -> Chances {
+        let starts = Record { bits: wiring.wires() as u32, corrects: 0 };
+        let (mut sums, mut before) = ([0.0; 3], 0.0);
+        for (count, at_most) in starts.cumulative(wiring.start_chance(ber)).enumerate() {
+            let is_last = count == MOST || at_most > 1.0 - 1e-12;
+            let chance = if is_last { 1.0 } else { at_most } - before;
+            sums = std::array::from_fn(|part| sums[part] + chance * self.0[count][part]);
+            before = at_most;
+            if is_last {
+                break;
+            }
+        }
+        let [passes, m, l] = sums;
+        let given_pass = |share: f64| if passes > 0.0 { (share / passes).min(1.0) } else { 1.0 };
+        Chances {
+            failure: (1.0 - passes).max(0.0),
+            m_damage: given_pass(m),
+            l_damage: given_pass(l),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::faults::bursts::BurstConfig;
+
+    #[test]
+    fn with_bursts_of_one_wire_the_samples_give_the_closed_forms() {
+        let classes = Classes::default();
+        let wiring = Wiring::new(&BurstConfig::default(), &classes);
+        let odds = Odds::new(&wiring, &classes);
+        for ber in [0.0, 3e-3, 0.01, 0.03] {
+            let Chances { failure, m_damage, l_damage } = odds.at(&wiring, ber);
+            assert!((failure - classes.record(Class::H).failure(ber)).abs() < 0.015, "{ber}");
+            assert!((m_damage - classes.m_damage(ber)).abs() <= 0.06 * m_damage, "{ber}");
+            assert!((l_damage - classes.l_damage(ber)).abs() <= 0.03 * l_damage, "{ber}");
+        }
+    }
+}

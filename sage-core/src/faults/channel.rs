@@ -1,0 +1,120 @@
+//! What the links do to one attempt, under any of the fault models.
+
+use crate::coding::classes::Class;
+use crate::faults::FaultMap;
+use crate::faults::bursts::Chances;
+use crate::faults::sampler::Draw;
+use crate::network::geometry::Route;
+use crate::planning::policy::{Feedback, ReplayTrigger};
+use crate::{Cycle, Model};
+
+/// What the checkers make of one attempt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Reading {
+    /// The class-H errors that were corrected, or `None` if class H failed. They are counted only
+    /// for a policy that learns from them.
+    pub(crate) corrected: Option<u8>,
+    /// Whether the attempt has failed in a class that the policy replays.
+    pub(crate) fails: bool,
+}
+
+impl Reading {
+    /// The reading under the policy of `model`. `m_fails` is called only if that matters.
+    #[inline]
+    pub(crate) fn new(
+        model: &Model,
+        corrected: Option<u8>,
+        m_fails: impl FnOnce() -> bool,
+    ) -> Self {
+        Self { corrected, fails: corrected.is_none() || (model.replays_class_m() && m_fails()) }
+    }
+}
+
+impl Model {
+    /// The mean BER of each link at `now`.
+    #[inline]
+    pub fn faults_at(&self, now: Cycle) -> &FaultMap {
+        self.schedule.at(now).unwrap_or(&self.faults)
+    }
+
+    /// The highest mean BER that any link ever has.
+    pub fn worst_ber(&self) -> f64 {
+        self.schedule.maps().iter().map(|(_, map)| map.worst()).fold(self.faults.worst(), f64::max)
+    }
+
+    /// Whether the outcome of a check depends on its cycle.
+    #[inline]
+    pub fn faults_vary(&self) -> bool {
+        !self.schedule.maps().is_empty() || self.bursts.duty() < 1.0
+    }
+
+    /// The effective BER of an attempt over `route` that reaches its checker at `now`.
+    #[inline]
+    pub(crate) fn attempt_ber(&self, route: &Route, now: Cycle) -> f64 {
+        let map = self.faults_at(now);
+        if self.bursts.duty() < 1.0 {
+            return self.bursts.spell_ber(map, self.seed, route, now);
+        }
+        map.effective_ber(route)
+    }
+
+    #[inline]
+    fn wide_chances(&self, ber: f64) -> Option<Chances> {
+        self.bursts.odds().map(|odds| odds.at(self.bursts.wiring(), ber))
+    }
+
+    /// The chance that class H fails in an attempt at the effective `ber`.
+    #[inline]
+    pub(crate) fn failure(&self, ber: f64) -> f64 {
+        let independent = || self.classes.record(Class::H).failure(ber);
+        self.wide_chances(ber).map_or_else(independent, |chances| chances.failure)
+    }
+
+    /// After an attempt that passes: the share of values with class-M damage, and a measure of how
+    /// clean class L is that multiplies over segments.
+    #[inline]
+    pub(crate) fn residual_damage(&self, ber: f64) -> (f64, f64) {
+        match self.wide_chances(ber) {
+            Some(chances) => (chances.m_damage, 1.0 - chances.l_damage),
+            None => (self.classes.m_damage(ber), 1.0 - 2.0 * ber),
+        }
+    }
+
+    /// The share of values with class-L damage after `route`, whose segments' measures multiply to
+    /// `clean`.
+    #[inline]
+    pub(crate) fn l_damage(&self, route: &Route, clean: f64) -> f64 {
+        match self.bursts.odds() {
+            Some(_) => 1.0 - clean,
+            None if self.faults_vary() => self.classes.l_damage((1.0 - clean) / 2.0),
+            None => self.classes.l_damage(self.faults.effective_ber(route)),
+        }
+    }
+
+    /// Whether a class-M failure is replayed. If so, no class-M damage is ever delivered.
+    #[inline]
+    pub(crate) fn replays_class_m(&self) -> bool {
+        self.policy.definition().trigger == ReplayTrigger::ClassHOrM
+    }
+
+    /// Samples an attempt with no payload.
+    #[inline]
+    pub(crate) fn read(&self, draw: &Draw, ber: f64) -> Reading {
+        let (h, m) = (self.classes.record(Class::H), || self.classes.record(Class::M));
+        let corrected = |errors: u32| (errors <= h.corrects).then_some(errors as u8);
+        if self.bursts.odds().is_some() {
+            let wiring = self.bursts.wiring();
+            let flips = wiring.flips(ber, &mut draw.bits());
+            let errors = |class| flips.within(wiring.record(class)).count() as u32;
+            let m_fails = || errors(Class::M) > m().corrects;
+            return Reading::new(self, corrected(errors(Class::H)), m_fails);
+        }
+        // Counting the errors takes longer than finding whether there are too many.
+        let errors = match self.policy.feedback() {
+            Feedback::Observed => draw.errors(Class::H, h, ber),
+            _ if draw.fails(Class::H, h, ber) => u32::MAX,
+            _ => 0,
+        };
+        Reading::new(self, corrected(errors), || draw.fails(Class::M, m(), ber))
+    }
+}

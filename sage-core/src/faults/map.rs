@@ -1,0 +1,143 @@
+//! The fault map: a BER for every link, and the effective BER of any stretch of a route.
+
+use crate::network::geometry::{Coord, Leg, Mesh, Port, Regions, Route};
+use crate::prefetch::prefetch;
+
+/// The highest BER of a link: at one half, a bit carries nothing.
+pub const MAX_BER: f64 = 0.5;
+
+/// The BER of every link between two routers. Injection and ejection links are clean.
+///
+/// Flips add modulo 2, so over several links `1 - 2p` is the product of the links' own. The map
+/// keeps `-ln(1 - 2p)` as whole numbers summed along rows and columns: any segment then takes four
+/// look-ups, and the same links give the same bits wherever they lie.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FaultMap {
+    mesh: Mesh,
+    /// By router, then by direction of travel: the exposure since the edge of the mesh.
+    sums: Vec<[u64; 4]>,
+    /// The exposure that 1 stands for.
+    unit: f64,
+    worst: f64,
+}
+
+/// Beyond this, `exp(-x)` is lost beside 1.
+const FULL_EXPOSURE: f64 = 40.0;
+
+/// `-ln(1 - 2 ber)`, which adds up over links.
+pub(crate) fn exposure(ber: f64) -> f64 {
+    (-libm::log1p(-2.0 * ber)).min(FULL_EXPOSURE)
+}
+
+/// The BER that has this [`exposure`].
+#[inline]
+pub(crate) fn ber_of(exposure: f64) -> f64 {
+    -0.5 * libm::expm1(-exposure)
+}
+
+impl FaultMap {
+    /// The map in which the link that enters the router at `to` by `port` has `ber(to, port)`,
+    /// which lies from 0 to [`MAX_BER`].
+    pub fn by_link(mesh: Mesh, ber: impl Fn(Coord, Port) -> f64) -> Self {
+        let links = |at: Coord| {
+            Port::SIDES.into_iter().filter(move |&port| mesh.neighbour(at, port).is_some())
+        };
+        let worst = mesh
+            .coords()
+            .flat_map(|at| links(at).map(move |port| (at, port)))
+            .fold(0.0, |worst: f64, (at, port)| worst.max(ber(at, port)));
+        // The longest route has under 2^13 links, so sums stay under 2^63.
+        let unit = exposure(worst).max(1e-200) / (1u64 << 50) as f64;
+        let mut sums = vec![[0; 4]; mesh.routers() as usize];
+        let mut last = (0.0, 0);
+        let mut extend = |at: Coord, travel: Port| {
+            let Some(from) = mesh.neighbour(at, travel.opposite()) else { return };
+            let ber = ber(at, travel.opposite());
+            if ber != last.0 {
+                last = (ber, (exposure(ber) / unit).round() as u64);
+            }
+            let side = travel as usize - 1;
+            sums[mesh.id(at).0 as usize][side] = sums[mesh.id(from).0 as usize][side] + last.1;
+        };
+        for at in mesh.coords() {
+            let mirror = Coord { x: mesh.width() - 1 - at.x, y: mesh.height() - 1 - at.y };
+            extend(at, Port::East);
+            extend(at, Port::North);
+            extend(mirror, Port::West);
+            extend(mirror, Port::South);
+        }
+        Self { mesh, sums, unit, worst }
+    }
+
+    /// The same BER on every link.
+    pub fn uniform(regions: Regions, ber: f64) -> Self {
+        Self::by_link(regions.mesh(), |_, _| ber)
+    }
+
+    /// The BER of the noisiest link.
+    pub fn worst(&self) -> f64 {
+        self.worst
+    }
+
+    /// The chance that a bit has flipped an odd number of times by the end of `route`.
+    #[inline]
+    pub fn effective_ber(&self, route: &Route) -> f64 {
+        ber_of(self.units(route) as i64 as f64 * self.unit)
+    }
+
+    /// The exposure that 1 stands for in [`units`](Self::units).
+    pub(crate) fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    /// The exposure of `route`, as a whole number.
+    #[inline]
+    pub(crate) fn units(&self, route: &Route) -> u64 {
+        let sums = |at: Coord| &self.sums[self.mesh.id(at).0 as usize];
+        let (from, corner, to) = (sums(route.from), sums(route.corner()), sums(route.to()));
+        let [first, second] = [route.first, route.second].map(Leg::side);
+        (corner[first] - from[first]) + (to[second] - corner[second])
+    }
+
+    /// Prepares for [`effective_ber`](Self::effective_ber).
+    #[inline]
+    pub fn prefetch(&self, route: &Route) {
+        for at in [route.from, route.corner(), route.to()] {
+            prefetch(&self.sums[self.mesh.id(at).0 as usize]);
+        }
+    }
+
+    /// The BER of the link that enters the router at `to` by `port`, if there is one.
+    pub fn link_ber(&self, to: Coord, port: Port) -> Option<f64> {
+        self.mesh.neighbour(to, port).map(|from| self.effective_ber(&Route::xy(from, to)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Stream;
+
+    #[test]
+    fn effective_ber_is_the_product_over_the_links() {
+        let mesh = Mesh::new(6, 5).unwrap();
+        let ber = |at: Coord, port: Port| {
+            let level = Stream::keyed(&[mesh.id(at).0.into(), port as u64]).below(5);
+            [0.0, 1e-7, 3e-5, 0.02, MAX_BER][level as usize]
+        };
+        let map = FaultMap::by_link(mesh, ber);
+        for (a, b) in mesh.coords().flat_map(|a| mesh.coords().map(move |b| (a, b))) {
+            for route in [Route::xy(a, b), Route::yx(a, b)] {
+                let product: f64 = route.links().map(|(at, by)| 1.0 - 2.0 * ber(at, by)).product();
+                assert!((map.effective_ber(&route) - (1.0 - product) / 2.0).abs() < 1e-12);
+            }
+        }
+    }
+
+    #[test]
+    fn a_tiny_ber_is_not_rounded_away() {
+        let map = FaultMap::uniform(Regions::new(Mesh::PAPER, None), 1e-18);
+        let route = Route::xy(Coord { x: 0, y: 0 }, Coord { x: 99, y: 1 });
+        assert!((map.effective_ber(&route) / 1e-16 - 1.0).abs() < 1e-9);
+    }
+}

@@ -1,0 +1,145 @@
+//! The choices of the recovery protocol.
+
+use crate::error::within;
+use crate::{Invalid, PacketId};
+use serde::{Deserialize, Serialize};
+
+/// How a checkpoint learns that it may let go of its snapshot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Handoff {
+    /// With no message, as soon as a credit would cross one link.
+    #[default]
+    Ideal,
+    /// By a CTRL flit: a commit from the next checkpoint, or an ack from the destination.
+    Explicit,
+}
+
+/// Where an original that passes its last check is accepted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum AcceptAt {
+    /// At the checker's output.
+    #[default]
+    Checker,
+    /// At the network interface, after the destination's switch and ejection link.
+    Interface,
+}
+
+/// Where an original that has used up its replays is dropped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum DropAt {
+    /// At the checker that finds the last failure.
+    #[default]
+    Checker,
+    /// At the checkpoint, when the last NACK reaches it.
+    Checkpoint,
+}
+
+/// How a replay and a waiting original share a network interface.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ReplayPriority {
+    /// Whichever has waited longer; the replay in a tie.
+    #[default]
+    Ordinary,
+    /// The replay.
+    First,
+}
+
+/// Failures dictated for a test, whatever the BER.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Forced {
+    /// The original; every one if unset.
+    pub packet: Option<PacketId>,
+    /// Its segment, from 0; every one if unset.
+    pub segment: Option<u16>,
+    /// How many of its first attempts fail.
+    pub failures: u8,
+}
+
+/// A deliberate breach of the protocol, to show that the gates catch it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Sabotage {
+    /// Early-credit tokens are forgotten, so a second credit falls due on departure.
+    DoubledCredit,
+    /// A bypass flit does not wait for older owners.
+    Overtake,
+    /// NACKs are never sent.
+    LostNack,
+}
+
+/// The `[recovery]` table of a scenario.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RecoveryConfig {
+    /// Off, this is the bare network: no checks, and flits leave by the ejection link.
+    pub enabled: bool,
+    /// Replays of one segment before a drop.
+    pub max_replays: u8,
+    /// How snapshots are released.
+    pub handoff: Handoff,
+    /// Snapshots that each router input may hold; no limit if unset.
+    pub store_entries: Option<u32>,
+    /// Whether a checked flit frees its upstream VC on entering the checker.
+    pub early_credit: bool,
+    /// Where originals are accepted.
+    pub accept_at: AcceptAt,
+    /// Where originals are dropped.
+    pub drop_at: DropAt,
+    /// How replays queue.
+    pub replay_priority: ReplayPriority,
+    /// Dictated failures.
+    pub force: Vec<Forced>,
+    /// A deliberate breach.
+    pub sabotage: Option<Sabotage>,
+}
+
+impl Default for RecoveryConfig {
+    fn default() -> Self {
+        Self {
+            enabled: true,
+            max_replays: 2,
+            handoff: Handoff::default(),
+            store_entries: None,
+            early_credit: true,
+            accept_at: AcceptAt::default(),
+            drop_at: DropAt::default(),
+            replay_priority: ReplayPriority::default(),
+            force: Vec::new(),
+            sabotage: None,
+        }
+    }
+}
+
+impl RecoveryConfig {
+    pub(crate) fn validate(&self) -> Result<(), Invalid> {
+        within("recovery.max_replays", self.max_replays, 0..=100)?;
+        within("recovery.store_entries", self.store_entries.unwrap_or(1), 1..=u32::MAX)
+    }
+
+    #[inline]
+    pub(crate) fn forces(&self, packet: PacketId, segment: u16, attempt: u8) -> bool {
+        self.force.iter().any(|forced| {
+            forced.packet.is_none_or(|id| id == packet)
+                && forced.segment.is_none_or(|index| index == segment)
+                && attempt < forced.failures
+        })
+    }
+
+    /// For a segment whose attempts fail with chance `failure`: its expected replays, and the chance
+    /// of a drop.
+    #[inline]
+    pub(crate) fn expected_failures(&self, failure: f64) -> (f64, f64) {
+        (0..self.max_replays)
+            .fold((0.0, failure), |(replays, all_fail), _| (replays + all_fail, all_fail * failure))
+    }
+
+    /// Whether snapshots are counted: only when the store is finite or messages release them.
+    pub fn counts_snapshots(&self) -> bool {
+        self.enabled && (self.store_entries.is_some() || self.handoff == Handoff::Explicit)
+    }
+}

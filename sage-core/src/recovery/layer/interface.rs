@@ -1,0 +1,172 @@
+//! The recovery layer's side of a network interface: what waits to be sent, and what arrives.
+
+use super::{
+    Completion, Effect, FlitHandle, FlitMeta, Message, Original, OriginalRun, RecoveryLayer,
+    Release,
+};
+use crate::network::Vnet;
+use crate::network::geometry::{Port, Route};
+use crate::planning::plan::Plan;
+use crate::recovery::ReplayPriority;
+use crate::{Cycle, RouterId, Transaction};
+use std::collections::VecDeque;
+
+/// The queues of one interface. Replays and CTRL flits come with the cycle from which they may go.
+#[derive(Debug, Default)]
+pub(super) struct Outbox {
+    /// The oldest originals. Most sources have no other, and then touch no further memory.
+    first: Option<OriginalRun>,
+    later: VecDeque<OriginalRun>,
+    replays: VecDeque<(Cycle, FlitHandle)>,
+    ctrl: VecDeque<(Cycle, Port, FlitHandle)>,
+}
+
+impl Outbox {
+    pub(super) fn originals(&self) -> u64 {
+        self.first.iter().chain(&self.later).map(|run| u64::from(run.count())).sum()
+    }
+
+    #[inline]
+    pub(super) fn has_originals(&self) -> bool {
+        self.first.is_some()
+    }
+
+    #[inline]
+    fn push_original(&mut self, original: Original) {
+        let Some(last) = self.later.back_mut().or(self.first.as_mut()) else {
+            self.first = Some(OriginalRun::new(original));
+            return;
+        };
+        if !last.extend(&original) {
+            self.later.push_back(OriginalRun::new(original));
+        }
+    }
+
+    /// Takes out the oldest original. `src` is this interface's router.
+    #[inline]
+    fn pop_original(&mut self, src: RouterId) -> Option<Original> {
+        let first = self.first.as_mut()?;
+        let original = first.pop(src);
+        if first.count() == 0 {
+            self.first = self.later.pop_front();
+        }
+        original
+    }
+
+    /// Queues a CTRL flit from the checker at `port`. Those of one cycle go in order of port,
+    /// whichever the engine stepped first.
+    pub(super) fn push_ctrl(&mut self, ready: Cycle, port: Port, handle: FlitHandle) {
+        let later = self.ctrl.iter().rev().take_while(|sent| (sent.0, sent.1) > (ready, port));
+        self.ctrl.insert(self.ctrl.len() - later.count(), (ready, port, handle));
+    }
+}
+
+impl RecoveryLayer {
+    /// Queues `original` at `node`, its source, in the cycle of its generation. A self-send ends
+    /// there and then.
+    #[inline]
+    pub fn offer(&mut self, node: usize, original: Original) {
+        let Original { id, packet, .. } = original;
+        if packet.src == packet.dst {
+            let transaction = Transaction::new(&self.model, id, packet, Plan::END_TO_END);
+            let (injected, terminated) = (packet.cycle, packet.cycle);
+            return self
+                .finish(Box::new(Completion { transaction, injected, terminated }), terminated);
+        }
+        // A queue that only grows is no sign of life.
+        if !self.outboxes[node].has_originals() {
+            self.last_active = packet.cycle;
+        }
+        self.outboxes[node].push_original(original);
+    }
+
+    /// Whether anything is queued at `node`, ready or not.
+    #[inline]
+    pub fn has_queued(&self, node: usize) -> bool {
+        let outbox = &self.outboxes[node];
+        !(outbox.first.is_none() && outbox.replays.is_empty() && outbox.ctrl.is_empty())
+    }
+
+    /// The next flit of `vnet` at `node`, if one is ready. Ask only when a VC is free for it.
+    #[inline]
+    pub fn issue(&mut self, node: usize, vnet: Vnet, now: Cycle) -> Option<(FlitHandle, Route)> {
+        let handle = match vnet {
+            Vnet::Data => self.next_data(node, now)?,
+            Vnet::Ctrl => {
+                let queue = &mut self.outboxes[node].ctrl;
+                queue.front().filter(|flit| flit.0 <= now)?;
+                queue.pop_front()?.2
+            }
+        };
+        self.last_active = now;
+        Some((handle, self.model.network.route(vnet, self.places[node], self.meta(handle).to)))
+    }
+
+    #[inline]
+    fn next_data(&mut self, node: usize, now: Cycle) -> Option<FlitHandle> {
+        let has_room = self.store_has_room(node, Port::Local);
+        let outbox = &mut self.outboxes[node];
+        let original = outbox.first.as_ref().filter(|_| has_room).map(OriginalRun::generated);
+        if let Some(&(ready, handle)) = outbox.replays.front().filter(|replay| replay.0 <= now)
+            && (self.model.recovery.replay_priority == ReplayPriority::First
+                || original.is_none_or(|generated| ready <= generated))
+        {
+            outbox.replays.pop_front();
+            return Some(handle);
+        }
+        original?;
+        let original = outbox.pop_original(self.model.mesh().id(self.places[node]))?;
+        Some(self.inject(node, original, now))
+    }
+
+    fn inject(&mut self, node: usize, original: Original, now: Cycle) -> FlitHandle {
+        self.read_inbox(node, now);
+        let (model, Original { id, packet, plan }) = (&*self.model, original);
+        let plan = match plan {
+            Some(plan) if model.recovery.enabled => *plan,
+            _ => self.planner.plan_from(model, node, id, &packet),
+        };
+        let transaction = Transaction::new(model, id, packet, plan);
+        let to = transaction.route().at(transaction.segment().end);
+        let record = Box::new(Completion { transaction, injected: now, terminated: now });
+        self.take_snapshot(node, Port::Local);
+        self.import(FlitMeta::new(Message::Data, id, to, Some(record)))
+    }
+
+    /// A flit has come down the ejection link of `node`.
+    pub fn eject(
+        &mut self,
+        node: usize,
+        handle: FlitHandle,
+        now: Cycle,
+        mut emit: impl FnMut(Effect),
+    ) {
+        let FlitMeta { message, id, to, holder, record, notice, .. } = self.export(handle);
+        (self.audit.last_ejection, self.last_active) = (now, now);
+        if let Some(notice) = notice {
+            return self.receive(node, id, *notice, now, &mut emit);
+        }
+        match record {
+            Some(record) if message == Message::Nack && !record.transaction.is_dropped() => {
+                let transaction = &record.transaction;
+                let endpoint = transaction.route().at(transaction.segment().end);
+                let replay = self.import(FlitMeta::new(Message::Data, id, endpoint, Some(record)));
+                self.outboxes[node].replays.push_back((now + 1, replay));
+                return emit(Effect::Send);
+            }
+            Some(mut record) => {
+                record.transaction.settle(&self.model);
+                self.finish(record, now);
+            }
+            None => {}
+        }
+        if message != Message::Data && !self.stores.is_empty() {
+            emit(Effect::Release(Release { at: to, port: holder, due: now + 1 }));
+        }
+    }
+
+    #[inline]
+    pub(super) fn finish(&mut self, record: Box<Completion>, now: Cycle) {
+        self.finished.push((record, now));
+    }
+}

@@ -1,0 +1,42 @@
+//! The paths and names of the first release, which programs written against it still use.
+
+#![allow(missing_docs, reason = "each item is documented under its present name")]
+
+use crate::Transaction;
+use crate::coding::payload::FlitPayload;
+use crate::recovery::layer::{FlitHandle, FlitMeta, RecoveryLayer};
+
+pub use crate::coding::{classes, learning, memory, recenter};
+pub use crate::faults::{bursts, sampler};
+pub use crate::network::geometry;
+pub use crate::planning::{controller, header, online, plan};
+pub use crate::recovery::{audit, checker, ingress, ledger, store};
+
+pub mod agents {
+    pub use crate::recovery::layer::{
+        Completion as Record, Departure, Effect, FlitHandle as Ticket, FlitMeta as Parcel, Message,
+        Original, RecoveryLayer as Agents, Release,
+    };
+}
+
+pub mod codec {
+    pub use crate::coding::codec::{FlipOutcome as Effect, *};
+}
+
+pub mod payload {
+    pub use crate::coding::payload::{FlitPayload as Cargo, *};
+}
+
+#[doc(hidden)]
+impl RecoveryLayer {
+    pub fn parcel(&self, handle: FlitHandle) -> &FlitMeta {
+        self.meta(handle)
+    }
+}
+
+#[doc(hidden)]
+impl Transaction {
+    pub fn cargo(&self) -> Option<&FlitPayload> {
+        self.payload()
+    }
+}

@@ -17,6 +17,7 @@ mod estimate;
 mod execute;
 mod folder;
 mod metric;
+mod parallel;
 mod report;
 mod reproduce;
 mod results;

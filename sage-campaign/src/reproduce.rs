@@ -4,15 +4,17 @@ mod calibration;
 mod hbm;
 mod rows;
 mod safety;
+mod section;
 mod studies;
 
 use crate::folder;
 use crate::results::fail_if_any;
 use crate::{Campaign, Comparison, Execution};
-use rows::Row;
+use clap::builder::PossibleValuesParser;
 use sage_core::Invalid;
 use sage_lab::Failure;
 use sage_qualify::{Claim, Effort};
+use section::Section;
 use serde::Serialize;
 use std::path::{Path, PathBuf};
 use studies::{STUDIES, Study};
@@ -28,7 +30,7 @@ pub struct Selection {
     #[arg(long)]
     full: bool,
     /// Only these studies [default: all]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = studies::names())]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = names())]
     only: Vec<String>,
     /// Seeds for each figure [default: 1; with --full, the paper's]
     #[arg(long, value_name = "N")]
@@ -41,14 +43,9 @@ pub struct Selection {
     out: Option<PathBuf>,
 }
 
-#[derive(Clone, Debug, Serialize)]
-struct Section {
-    study: &'static str,
-    title: String,
-    /// How the runs differ from the paper's contract.
-    shortened: Vec<String>,
-    notes: Vec<String>,
-    rows: Vec<Row>,
+fn names() -> PossibleValuesParser {
+    let others = [calibration::RECENTERING, calibration::INJECTION, hbm::NAME, safety::NAME];
+    PossibleValuesParser::new(STUDIES.iter().map(|study| study.name).chain(others))
 }
 
 /// Our figures beside the paper's.
@@ -116,8 +113,11 @@ pub fn reproduce(selection: &Selection, options: &Execution) -> Result<Reproduct
         let message = format!("{} has no short form; add --full", study.name);
         return Err(Invalid::new("--only", message).into());
     }
-    let injection =
-        if wanted(calibration::INJECTION) { calibration::injection(selection)? } else { None };
+    let injection = if wanted(calibration::INJECTION) {
+        calibration::injection(selection.out.as_deref())?
+    } else {
+        None
+    };
     if injection.is_none() && named(calibration::INJECTION) {
         let (name, remedy) = (calibration::INJECTION, calibration::injection_remedy());
         return Err(Invalid::new("--only", format!("{name} has not been run; {remedy}")).into());
@@ -141,7 +141,7 @@ pub fn reproduce(selection: &Selection, options: &Execution) -> Result<Reproduct
         None => skipped.extend(wanted(calibration::INJECTION).then_some(calibration::INJECTION)),
     }
     if wanted(hbm::NAME) && !options.collect {
-        studies.push(hbm::section(selection, options.jobs.map(usize::from))?);
+        studies.push(hbm::section(selection.full, selection.seeds, options.jobs.map(usize::from))?);
     }
     let (full, mut safety) = (selection.full, Vec::new());
     // Trials leave no runs behind for --collect to gather.

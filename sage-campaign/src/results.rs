@@ -7,7 +7,6 @@ use crate::campaign::Values;
 use crate::estimate::Estimate;
 use crate::folder::{self, FAILURE, Index, Listed, MANIFEST};
 use crate::text::{self, one_line};
-use rayon::prelude::*;
 use sage_core::{Invalid, atomic_file};
 use sage_lab::identity::{executable, sources};
 use sage_lab::{Engine, Failure, Manifest, Outcome, Stability};
@@ -137,7 +136,7 @@ impl Results {
             Entry::read(name.clone(), folder::run(folder, name), values.clone())
         };
         let (name, baseline) = (one_line(&index.name), index.baseline.clone());
-        let entries = index.runs.par_iter().map(read).collect();
+        let entries = crate::parallel::map(&index.runs, read);
         Self { name, baseline, keys: index.keys.clone(), entries }
     }
 

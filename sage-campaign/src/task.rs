@@ -36,10 +36,12 @@ impl Task {
     /// Carries out the run, unless another process has done so meanwhile.
     pub fn run(&self) -> Result<(), Failure> {
         if self.tethered {
-            std::thread::spawn(|| {
+            let watch = std::thread::Builder::new().spawn(|| {
                 std::io::copy(&mut std::io::stdin(), &mut std::io::sink()).ok();
                 sage_lab::interrupt();
             });
+            let remedy = |error| format!("a thread cannot be started ({error}); use fewer");
+            watch.map_err(|error| Invalid::new("--jobs", remedy(error)))?;
         }
         let _turn = folder::lock(&self.folder, || {})?;
         let request = self.folder.join(REQUEST);

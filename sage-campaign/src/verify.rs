@@ -2,8 +2,7 @@
 
 use crate::Results;
 use crate::folder::{Index, MANIFEST, RESULTS, is_campaign};
-use crate::results::State;
-use rayon::prelude::*;
+use crate::results::{Entry, State};
 use sage_lab::identity::sha256_file;
 use sage_lab::{Failure, Hashes, Manifest};
 use serde::Serialize;
@@ -48,14 +47,19 @@ fn recheck_inputs(manifest: &Manifest) -> Option<String> {
     Some(format!("{MANIFEST} has a {name} hash that its scenario no longer gives: {cause}"))
 }
 
-/// Checks the run or the campaign in `folder`, and changes nothing there.
+/// Checks the run or the campaign in `folder`. It changes nothing there, unless it must first put
+/// back the files of a replacement that was cut short.
 pub fn verify(folder: &Path, files_only: bool) -> Result<Verification, Failure> {
     let mut results = Results::read(&[folder])?;
-    results.entries.par_iter_mut().filter(|_| !files_only).for_each(|entry| {
-        if let Some(reason) = entry.finished().and_then(|run| recheck_inputs(&run.manifest)) {
-            entry.state = State::Excluded(reason);
+    if !files_only {
+        let recheck = |entry: &Entry| recheck_inputs(&entry.finished()?.manifest);
+        let reasons = crate::parallel::map(&results.entries, recheck);
+        for (entry, reason) in results.entries.iter_mut().zip(reasons) {
+            if let Some(reason) = reason {
+                entry.state = State::Excluded(reason);
+            }
         }
-    });
+    }
     let mut problems = results.problems();
     if sage_lab::is_interrupted() {
         return Err(Failure::Interrupted);

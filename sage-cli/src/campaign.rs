@@ -1,5 +1,6 @@
 //! `sage campaign`.
 
+use crate::given::Given;
 use crate::print;
 use sage_campaign::{Campaign, Execution};
 use sage_lab::Failure;
@@ -23,7 +24,8 @@ pub(crate) struct Args {
     execution: Execution,
 }
 
-pub(crate) fn main(args: &Args) -> Result<(), Failure> {
+pub(crate) fn main(args: &Args, given: &Given) -> Result<(), Failure> {
+    given.note_for_campaign();
     let mut campaign = Campaign::load(&args.file)?;
     args.seeds.map(|seeds| campaign.set_seeds(seeds)).transpose()?;
     args.set.iter().for_each(|setting| campaign.assign(setting));

@@ -1,8 +1,14 @@
 //! `sage crosscheck`.
 
+use crate::given::{Given, hide};
 use crate::print;
 use sage_core::atomic_file::Product;
 use sage_lab::{Agreement, Failure, Progress, RunArgs, Setup, crosscheck, random_settings};
+use serde_json::{Value, json};
+
+const IDLE: &[&str] = &["engine", "packets_csv"];
+/// The keys that every random scenario sets.
+const DRAWN: &[&str] = &["seed", "mesh", "policy", "rate", "packets", "ber", "network.vcs"];
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -16,6 +22,20 @@ pub(crate) struct Args {
     first: u64,
 }
 
+/// Fits the flags of a run to this command.
+pub(crate) fn flags(command: clap::Command) -> clap::Command {
+    command.mut_args(hide(IDLE)).mut_arg("json", |arg| arg.help("Print what was agreed as JSON"))
+}
+
+fn record(agreement: &Agreement) -> Value {
+    match agreement {
+        Agreement::Packets(count, hash) => {
+            json!({"agreed": "packets", "originals": count, "sha256": hash})
+        }
+        _ => json!({"agreed": "deadlock"}),
+    }
+}
+
 fn describe(agreement: &Agreement) -> String {
     match agreement {
         Agreement::Packets(count, hash) => format!("the same {count} packets (SHA-256 {hash:.16})"),
@@ -23,8 +43,14 @@ fn describe(agreement: &Agreement) -> String {
     }
 }
 
-pub(crate) fn main(args: &Args) -> Result<(), Failure> {
+pub(crate) fn main(args: &Args, given: &Given) -> Result<(), Failure> {
     let base = args.run.scenario()?;
+    given.and_file(&base)?.note(IDLE, "both engines always run, and write their packets");
+    let say = |line: String| if base.json { Ok(()) } else { print::text(&line) };
+    let conclude = |agreements: Vec<Value>, line: String| match base.json {
+        true => print::json(&json!({"format": 1, "scenarios": agreements})),
+        false => print::text(&line),
+    };
     if let Some(out) = &base.out {
         // The built-in engine runs second, and its folder must not be refused after gem5's work.
         Setup::new(&base)?;
@@ -32,11 +58,11 @@ pub(crate) fn main(args: &Args) -> Result<(), Failure> {
     }
     let Some(count) = args.random else {
         let agreement = crosscheck(&base, Progress::Shown)?;
-        return print::text(&format!(
-            "gem5 and the built-in engine give {}\n",
-            describe(&agreement)
-        ));
+        let line = format!("gem5 and the built-in engine give {}\n", describe(&agreement));
+        return conclude(vec![record(&agreement)], line);
     };
+    given.note(DRAWN, "--random draws its own");
+    let mut agreements = Vec::new();
     for index in args.first..args.first.saturating_add(count) {
         let (mut scenario, settings) = (base.clone(), random_settings(index));
         settings.iter().try_for_each(|setting| scenario.assign(setting))?;
@@ -48,11 +74,8 @@ pub(crate) fn main(args: &Args) -> Result<(), Failure> {
                 )),
                 other => other,
             })?;
-        print::text(&format!(
-            "{index:>4}  {}: {}\n",
-            settings[1..].join(" "),
-            describe(&agreement)
-        ))?;
+        say(format!("{index:>4}  {}: {}\n", settings[1..].join(" "), describe(&agreement)))?;
+        agreements.push(record(&agreement));
     }
-    print::text(&format!("gem5 and the built-in engine agree on all {count} scenarios\n"))
+    conclude(agreements, format!("gem5 and the built-in engine agree on all {count} scenarios\n"))
 }

@@ -4,6 +4,8 @@ mod calibrate;
 mod campaign;
 mod compare;
 mod crosscheck;
+mod ending;
+mod given;
 mod hbm;
 mod plan;
 mod print;
@@ -15,16 +17,11 @@ mod saturate;
 mod trace;
 mod verify;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
+use given::Given;
 use sage_core::atomic_file::Inputs;
-use sage_core::console::say;
 use sage_lab::Failure;
 use std::process::ExitCode;
-use std::time::Duration;
-
-/// Its huge pages spare a large mesh most of its page-table walks.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// What bit errors cost an AI chip's network, and how best to recover.
 #[derive(Parser)]
@@ -67,49 +64,47 @@ enum Command {
     },
 }
 
-fn dispatch(command: Command) -> Result<(), Failure> {
+/// The commands, each with only those flags of `sage run` in its help that do something there.
+fn grammar() -> clap::Command {
+    Command::command().mut_subcommands(|command| match command.get_name() {
+        "compare" => compare::flags(command),
+        "saturate" => saturate::flags(command),
+        "plan" => plan::flags(command),
+        "qualify" => qualify::flags(command),
+        "crosscheck" => crosscheck::flags(command),
+        _ => command,
+    })
+}
+
+fn dispatch(command: Command, given: &Given) -> Result<(), Failure> {
     match command {
         Command::Run(args) => run::main(&args),
-        Command::Compare(args) => compare::main(&args),
-        Command::Campaign(args) => campaign::main(&args),
+        Command::Compare(args) => compare::main(&args, given),
+        Command::Campaign(args) => campaign::main(&args, given),
         Command::CampaignTask(task) => task.run(),
         Command::Verify(args) => verify::main(&args),
         Command::Report(args) => report::main(&args),
-        Command::Reproduce(args) => reproduce::main(&args),
-        Command::Saturate(args) => saturate::main(&args),
-        Command::Plan(args) => plan::main(&args),
+        Command::Reproduce(args) => reproduce::main(&args, given),
+        Command::Saturate(args) => saturate::main(&args, given),
+        Command::Plan(args) => plan::main(&args, given),
         Command::Trace(command) => trace::main(command),
-        Command::Qualify(args) => qualify::main(&args),
+        Command::Qualify(args) => qualify::main(&args, given),
         Command::Calibrate(command) => calibrate::main(command),
         Command::Hbm(args) => hbm::main(&args),
-        Command::Crosscheck(args) => crosscheck::main(&args),
+        Command::Crosscheck(args) => crosscheck::main(&args, given),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Command::command(), "sage", &mut script);
+            clap_complete::generate(shell, &mut grammar(), "sage", &mut script);
             print::text(&String::from_utf8_lossy(&script))
         }
     }
 }
 
-/// Gives the work a moment to remove its unfinished files, then leaves whether it has or not.
-fn on_interrupt() {
-    sage_lab::interrupt();
-    std::thread::sleep(Duration::from_secs(1));
-    say(format_args!("error: {}", Failure::Interrupted));
-    std::process::exit(Failure::Interrupted.exit_code().into());
-}
-
 fn main() -> ExitCode {
     env_logger::Builder::from_env(env_logger::Env::new().default_filter_or("warn")).init();
-    let command = Command::parse();
-    // Without the handler a signal still ends the process, and no output is left looking whole.
-    ctrlc::set_handler(on_interrupt).ok();
+    let mut grammar = grammar();
+    let matches = grammar.get_matches_mut();
+    let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let _inputs = Inputs::of_process();
-    match dispatch(command) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => {
-            say(format_args!("error: {failure}"));
-            ExitCode::from(failure.exit_code())
-        }
-    }
+    ending::supervise(|| dispatch(command, &Given::new(&grammar, &matches)))
 }

@@ -1,5 +1,6 @@
 //! `sage qualify`.
 
+use crate::given::{Given, hide};
 use crate::print;
 use sage_core::Invalid;
 use sage_core::atomic_file::{Product, Staging};
@@ -10,6 +11,24 @@ use serde::Serialize;
 use std::fmt::Display;
 use std::path::Path;
 
+const IDLE: &[&str] = &["engine", "packets_csv"];
+/// All that the allocation study goes by, with the `classes` table.
+const OF_ALLOCATION: [&str; 14] = [
+    "study",
+    "trials",
+    "seeds",
+    "bers",
+    "budget",
+    "ber",
+    "mesh",
+    "seed",
+    "threads",
+    "out",
+    "json",
+    "engine",
+    "packets_csv",
+    "scenario_json",
+];
 const EXPOSURE: &str = "exposure.csv";
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -56,9 +75,21 @@ pub(crate) struct Args {
     run: RunArgs,
 }
 
+/// Fits the flags of a run to this command.
+pub(crate) fn flags(command: clap::Command) -> clap::Command {
+    command.mut_args(hide(IDLE))
+}
+
 impl Args {
-    fn campaign(&self) -> Result<Campaign, Failure> {
-        let default = Campaign::of(self.run.scenario()?);
+    fn campaign(&self, given: &Given) -> Result<Campaign, Failure> {
+        let scenario = self.run.scenario()?;
+        let given = given.and_file(&scenario)?;
+        given.note(IDLE, "a qualification follows each original by itself, with no simulation");
+        if matches!(self.study, Study::Allocation) {
+            let idle = |key: &str| !OF_ALLOCATION.contains(&key) && !key.starts_with("classes.");
+            given.note_if(idle, "this study takes one route across the mesh, at the base BER");
+        }
+        let default = Campaign::of(scenario);
         Ok(Campaign {
             trials: self.trials.unwrap_or(default.trials),
             seeds: self.seeds.unwrap_or(default.seeds),
@@ -78,8 +109,8 @@ where
     if json { print::json(result) } else { print::text(&result.to_string()) }
 }
 
-pub(crate) fn main(args: &Args) -> Result<(), Failure> {
-    let campaign = args.campaign()?;
+pub(crate) fn main(args: &Args, given: &Given) -> Result<(), Failure> {
+    let campaign = args.campaign(given)?;
     let (scenario, json) = (&campaign.scenario, campaign.scenario.json);
     // The inputs are opened first, so that the folder is checked against them.
     Setup::new(scenario)?;

@@ -1,5 +1,6 @@
 //! `sage reproduce`.
 
+use crate::given::Given;
 use crate::print;
 use sage_campaign::{Execution, Selection};
 use sage_lab::Failure;
@@ -15,7 +16,8 @@ pub(crate) struct Args {
     execution: Execution,
 }
 
-pub(crate) fn main(args: &Args) -> Result<(), Failure> {
+pub(crate) fn main(args: &Args, given: &Given) -> Result<(), Failure> {
+    given.note_for_campaign();
     let found = sage_campaign::reproduce(&args.selection, &args.execution)?;
     if args.json { print::json(&found) } else { print::text(&found.text()) }?;
     found.verdict()

@@ -6,8 +6,8 @@ use sage_lab::{Scenario, Setup};
 
 const PAPER_BERS: [f64; 4] = [2e-5, 3e-5, 4e-5, 5e-5];
 /// Keys that choose how much is sampled or where it goes, and not what is being qualified.
-const INCIDENTAL: [&str; 8] =
-    ["packets", "warmup", "cohort", "seed", "engine", "threads", "out", "json"];
+const INCIDENTAL: [&str; 9] =
+    ["packets", "warmup", "cohort", "seed", "engine", "threads", "out", "packets_csv", "json"];
 const MOST_TRIALS: u64 = 1_000_000_000_000;
 const MOST_SEEDS: u64 = 1000;
 

@@ -4,9 +4,12 @@ use super::{Execution, Pending, Tracker, memory};
 use crate::folder;
 use crate::task::SUBCOMMAND;
 use sage_core::Invalid;
-use sage_lab::is_interrupted;
+use sage_lab::{Failure, is_interrupted};
+use std::io::{Read, Seek};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 /// Calls `work` with each run and its share of `cores`, in order. A run that is over the `budget` by
 /// itself goes alone.
@@ -15,7 +18,15 @@ fn schedule(
     cores: usize,
     budget: u64,
     work: impl Fn(&Pending<'_>, usize) -> Result<(), Invalid> + Sync,
-) -> Result<(), Invalid> {
+) -> Result<(), Failure> {
+    // Every run that is started must report, or its cores would be waited for without end.
+    let work =
+        |run: &Pending<'_>, threads| match catch_unwind(AssertUnwindSafe(|| work(run, threads))) {
+            Ok(ending) => ending.map_err(Failure::from),
+            Err(_) => {
+                Err(Failure::Failed(format!("the campaign stopped at {}; run it again", run.name)))
+            }
+        };
     let (sender, endings) = std::sync::mpsc::channel();
     std::thread::scope(|scope| {
         let (mut idle, mut used, work) = (cores, 0u64, &work);
@@ -33,9 +44,13 @@ fn schedule(
             let threads = (idle as u64 / room.min((pending.len() - index) as u64)).max(1) as usize;
             (idle, used) = (idle - threads, used + run.memory);
             let sender = sender.clone();
-            scope.spawn(move || sender.send((threads, run.memory, work(run, threads))));
+            let worker = move || _ = sender.send((threads, run.memory, work(run, threads)));
+            // If the system refuses a thread, this one does the work.
+            if std::thread::Builder::new().spawn_scoped(scope, worker.clone()).is_err() {
+                worker();
+            }
         }
-        Ok::<(), Invalid>(())
+        Ok::<(), Failure>(())
     })?;
     endings.try_iter().try_for_each(|(_, _, ending)| ending)
 }
@@ -44,12 +59,21 @@ fn schedule(
 fn task(program: &Path, folder: &Path, threads: usize) -> std::io::Result<String> {
     let mut command = Command::new(program);
     command.args([SUBCOMMAND, "--tethered", &format!("--threads={threads}"), "--"]).arg(folder);
+    let (mut log, mut said) = (tempfile::tempfile_in(folder)?, Vec::new());
     let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
-    let _tether = child.stdin.take();
-    let output = child.wait_with_output()?;
-    let said = String::from_utf8_lossy(&output.stderr);
-    Ok(format!("its process ended with {} {said}", output.status).trim().to_owned())
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(log.try_clone()?).spawn()?;
+    let mut tether = child.stdin.take();
+    let status = loop {
+        if let Some(status) = child.try_wait()? {
+            break status;
+        }
+        // A signal may have been sent to this process alone.
+        tether.take_if(|_| is_interrupted());
+        std::thread::sleep(Duration::from_millis(5));
+    };
+    log.rewind().and_then(|()| log.read_to_end(&mut said))?;
+    let said = String::from_utf8_lossy(&said);
+    Ok(format!("its process ended with {status} {said}").trim().to_owned())
 }
 
 pub(super) fn execute(
@@ -58,7 +82,7 @@ pub(super) fn execute(
     pending: &[Pending<'_>],
     options: &Execution,
     tracker: &Tracker,
-) -> Result<(), Invalid> {
+) -> Result<(), Failure> {
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let budget = options.memory.or_else(memory::available).unwrap_or(u64::MAX);
     if let Some(most) = pending.iter().map(|run| run.memory).max().filter(|&most| most > budget) {
@@ -103,6 +127,17 @@ mod tests {
         schedule(&pending, cores, budget, work).unwrap();
         let (shares, _, peak) = seen.into_inner().unwrap();
         (shares, peak)
+    }
+
+    #[test]
+    fn a_worker_that_panics_ends_the_campaign() {
+        let pending = ["first", "second", "third"].map(|name| Pending { name, memory: 1 });
+        for cores in [1, 4] {
+            let work = |run: &Pending<'_>, _| if run.name == "first" { panic!() } else { Ok(()) };
+            assert!(
+                schedule(&pending, cores, 9, work).unwrap_err().to_string().contains("at first")
+            );
+        }
     }
 
     #[test]

@@ -1,11 +1,12 @@
 //! The paper's offline calibration: its recentering example, and its fault injection.
 
 use super::rows::{Row, exact};
-use super::{Section, Selection};
+use super::section::Section;
 use crate::estimate::Estimate;
 use sage_core::Invalid;
 use sage_core::recenter::Recentering;
 use serde_json::Value;
+use std::path::Path;
 
 /// What `--only` calls them.
 pub(super) const RECENTERING: &str = "recentering";
@@ -65,10 +66,10 @@ fn estimate(figure: &Value) -> Option<Estimate> {
     Some(Estimate { mean, ci95: figure["ci95"].as_f64().map(|reach| [mean - reach, mean + reach]) })
 }
 
-/// The study that `scripts/study faults` left in the selection's folder, if it has been run there.
+/// The study that `scripts/study faults` left in `folder`, if it has been run there.
 /// It trains networks in Python, which this program does not carry.
-pub(super) fn injection(selection: &Selection) -> Result<Option<Section>, Invalid> {
-    let Some(folder) = &selection.out else { return Ok(None) };
+pub(super) fn injection(folder: Option<&Path>) -> Result<Option<Section>, Invalid> {
+    let Some(folder) = folder else { return Ok(None) };
     let path = folder.join(INJECTION).join("study.json");
     let refuse =
         |why: String| Invalid::new(path.display(), format!("{why}; {}", injection_remedy()));

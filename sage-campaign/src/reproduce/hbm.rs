@@ -1,7 +1,7 @@
 //! The paper's HBM pilot and its repair spans, which come from no campaign.
 
 use super::rows::{Row, exact};
-use super::{Section, Selection};
+use super::section::Section;
 use crate::estimate::Estimate;
 use crate::text::number;
 use sage_core::memory::Trigger;
@@ -22,13 +22,17 @@ const PILOT: [(f64, Trigger, [f64; 2]); 4] = [
 /// The paper's units and erasure capacity, in the order of our spans.
 const SPANS: [[f64; 2]; 3] = [[68.0, 4.0], [17.0, 1.0], [20.0, 4.0]];
 
-pub(super) fn section(selection: &Selection, threads: Option<usize>) -> Result<Section, Failure> {
+pub(super) fn section(
+    full: bool,
+    seeds: Option<u64>,
+    threads: Option<usize>,
+) -> Result<Section, Failure> {
     let (paper, mut pilot) = (Pilot::default(), Pilot::default());
     (pilot.bers, pilot.threads) = (PILOT.map(|cell| cell.0).into(), threads);
-    if !selection.full {
+    if !full {
         (pilot.requests, pilot.seeds) = (SHORT_REQUESTS, 1);
     }
-    pilot.seeds = selection.seeds.unwrap_or(pilot.seeds);
+    pilot.seeds = seeds.unwrap_or(pilot.seeds);
     let (found, mut rows) = (pilot.run()?, Vec::new());
     for (ber, trigger, [nu, goodput]) in PILOT {
         let ours = found.rows.iter().find(|row| (row.ber, row.trigger) == (ber, trigger));

@@ -1,8 +1,5 @@
 //! The paper's studies: a campaign of ours, and the table that it is held against.
 
-use super::{calibration, hbm, safety};
-use clap::builder::PossibleValuesParser;
-
 pub(super) struct Study {
     pub(super) name: &'static str,
     pub(super) campaign: &'static str,
@@ -44,11 +41,6 @@ pub(super) const STUDIES: [Study; 9] = [
     study!("deit-s-clean", "deit-clean", None, false, OWN_TRACE),
     study!("deit-s-rates", "deit-rates", None, false, OWN_TRACE),
 ];
-
-pub(super) fn names() -> PossibleValuesParser {
-    let others = [calibration::RECENTERING, calibration::INJECTION, hbm::NAME, safety::NAME];
-    PossibleValuesParser::new(STUDIES.iter().map(|study| study.name).chain(others))
-}
 
 #[cfg(test)]
 mod tests {

@@ -1,15 +1,14 @@
-//! A scratch folder in which `sage` runs, with a calibration cache of its own.
+//! A desk for many runs: it has a small campaign, a calibration cache of its own, and text for bytes.
 
+pub(crate) use crate::desk::{SAGE, skip};
+
+use crate::desk::Desk;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
-use tempfile::TempDir;
-
-pub(crate) const SAGE: &str = env!("CARGO_BIN_EXE_sage");
 
 /// Four runs of a few milliseconds.
 pub(crate) const SMALL: &str = "seeds = 2\n[scenario]\nmesh = '8x8'\npackets = 3000\nber = 1e-3\n\
@@ -17,7 +16,15 @@ pub(crate) const SMALL: &str = "seeds = 2\n[scenario]\nmesh = '8x8'\npackets = 3
 
 pub(crate) type Row = BTreeMap<String, String>;
 
-pub(crate) struct Lab(TempDir);
+pub(crate) struct Lab(Desk);
+
+impl std::ops::Deref for Lab {
+    type Target = Desk;
+
+    fn deref(&self) -> &Desk {
+        &self.0
+    }
+}
 
 /// What a command printed.
 pub(crate) struct Said {
@@ -38,20 +45,15 @@ pub(crate) fn wait_until(mut done: impl FnMut() -> bool) {
     assert!((0..3000).map(pause).any(|()| done()), "it never happened");
 }
 
-/// Says so past the harness, which would hide what a passing test prints.
-pub(crate) fn skip(test: &str, reason: &str) {
-    std::io::stderr().write_all(format!("SKIPPED {test}: {reason}\n").as_bytes()).unwrap();
-}
-
 impl Lab {
     pub(crate) fn new() -> Self {
-        let lab = Self(tempfile::tempdir().unwrap());
+        let lab = Self(Desk::new());
         lab.write("small.toml", SMALL);
         lab
     }
 
     pub(crate) fn path(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.0.path().join(name)
+        self.0.path("").join(name)
     }
 
     pub(crate) fn write(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) {
@@ -63,8 +65,7 @@ impl Lab {
     }
 
     pub(crate) fn command_of(&self, program: impl AsRef<Path>, args: &str) -> Command {
-        let mut command = Command::new(program.as_ref());
-        command.args(args.split_whitespace()).current_dir(&self.0).env_remove("RUST_LOG");
+        let mut command = self.0.command_of(program, args);
         command.env("SAGE_CACHE", self.path("cache")).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -2,11 +2,18 @@
 
 mod campaign;
 mod compare;
+#[path = "../support/desk.rs"]
+mod desk;
+#[cfg(unix)]
+mod endings;
+mod idle_flags;
 mod inputs;
 mod lab;
 mod report;
 mod reproduce;
 mod saturate;
 mod slurm;
+#[cfg(unix)]
+mod slurm_sites;
 mod verify;
 mod wrapper;

@@ -107,6 +107,24 @@ fn slurm_gives_the_local_results_through_cancelled_tasks_and_a_killed_campaign()
 }
 
 #[test]
+fn a_time_past_the_partitions_limit_is_explained_and_a_shorter_one_recovers() {
+    let lab = Lab::new();
+    let cluster = match Cluster::start(&lab) {
+        Ok(cluster) => cluster,
+        Err(reason) => return skip("the test of Slurm's time limit", &reason),
+    };
+    // The second command finds the tasks that the first has left, and submits none.
+    for submits in [true, false] {
+        let said = finish(&mut cluster.campaign("--partition other --time 11"), 2).err;
+        assert!(said.contains("(PartitionTimeLimit)") && said.contains("another --time"), "{said}");
+        assert_eq!(said.contains("Submitted"), submits, "{said}");
+    }
+    let said = finish(&mut cluster.campaign("--partition other --time 10 --resubmit 0"), 0).err;
+    assert!(said.contains("Cancelled 4 tasks"), "{said}");
+    assert_eq!(cluster.ask("squeue", "--noheader"), "");
+}
+
+#[test]
 fn a_machine_with_no_slurm_is_told_so() {
     let lab = Lab::new();
     let mut command = lab.command("campaign small.toml --executor slurm");

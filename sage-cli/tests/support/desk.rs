@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use tempfile::TempDir;
 
+pub(crate) const SAGE: &str = env!("CARGO_BIN_EXE_sage");
+
 pub(crate) struct Desk(TempDir);
 
 /// A row of `packets.csv`.
@@ -86,17 +88,20 @@ impl Desk {
         serde_json::from_slice(&self.read(name)).unwrap()
     }
 
-    pub(crate) fn command(&self, args: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_sage"));
+    pub(crate) fn command_of(&self, program: impl AsRef<Path>, args: &str) -> Command {
+        let mut command = Command::new(program.as_ref());
         command.args(args.split_whitespace()).current_dir(&self.0).env_remove("RUST_LOG");
         command
     }
 
+    pub(crate) fn command(&self, args: &str) -> Command {
+        self.command_of(SAGE, args)
+    }
+
     /// A shell that runs `script`, in which `$0` is `sage`.
     pub(crate) fn shell(&self, script: &str) -> Command {
-        let mut command = Command::new("bash");
-        command.args(["-c", script, env!("CARGO_BIN_EXE_sage")]);
-        command.current_dir(&self.0).env_remove("RUST_LOG");
+        let mut command = self.command_of("bash", "-c");
+        command.args([script, SAGE]);
         command
     }
 

@@ -19,16 +19,56 @@ const OVER: [&str; 10] = [
     "TIMEOUT",
 ];
 
+/// The reasons for waiting that lie in what a job asks for, so that no wait cures them. A limit on
+/// time is also named with `QOS` or `Assoc` before it.
+const HOPELESS: [&str; 5] = [
+    "PartitionTimeLimit",
+    "MaxWallDurationPerJobLimit",
+    "PartitionConfig",
+    "BadConstraints",
+    "DependencyNeverSatisfied",
+];
+
 /// One task of an array.
 pub(super) struct Task {
+    /// As [`task_id`] gives it.
     pub(super) id: String,
     pub(super) state: String,
+    /// Why it is in that state.
+    pub(super) reason: String,
 }
 
 impl Task {
     pub(super) fn is_over(&self) -> bool {
         OVER.contains(&self.state.as_str())
     }
+
+    pub(super) fn is_pending(&self) -> bool {
+        self.state == "PENDING"
+    }
+
+    pub(super) fn cannot_start(&self) -> bool {
+        self.is_pending() && HOPELESS.iter().any(|reason| self.reason.ends_with(reason))
+    }
+}
+
+/// Each cluster numbers its own jobs.
+pub(super) fn task_id(id: &str, cluster: Option<&str>) -> String {
+    cluster.map_or(id.to_owned(), |cluster| format!("{id} on {cluster}"))
+}
+
+/// `program`, for the user's jobs on `cluster` that are called `job_name`.
+fn about_jobs(program: &str, cluster: Option<&str>, job_name: Option<&str>) -> Command {
+    let (mut command, defaults) = (Command::new(program), program.to_uppercase() + "_");
+    // The user's own defaults could hide jobs.
+    for (name, _) in std::env::vars_os() {
+        if name.as_encoded_bytes().starts_with(defaults.as_bytes()) {
+            command.env_remove(name);
+        }
+    }
+    command.arg("--me").args(cluster.map(|cluster| format!("--clusters={cluster}")));
+    command.args(job_name.map(|name| format!("--name={name}")));
+    command
 }
 
 fn answer(command: &mut Command, remedy: &str) -> Result<String, Invalid> {
@@ -64,24 +104,39 @@ pub(super) fn array_limit() -> Result<usize, Invalid> {
     })
 }
 
-/// The user's tasks called `job_name`, those that ended lately among them.
-pub(super) fn queue(job_name: &str) -> Result<Vec<Task>, Invalid> {
-    let mut command = Command::new("squeue");
-    command.args(["--me", "--all", "--array", "--noheader", "--states=all", "--format=%i %T"]);
-    // The user's own defaults for squeue could hide jobs.
-    for (name, _) in std::env::vars_os() {
-        if name.as_encoded_bytes().starts_with(b"SQUEUE_") {
-            command.env_remove(name);
-        }
-    }
-    let remedy = "run the campaign again when Slurm answers";
-    let listing = answer(command.arg(format!("--name={job_name}")), remedy)?;
-    let tasks = listing.lines().filter_map(|line| line.trim().split_once(' '));
-    Ok(tasks.map(|(id, state)| Task { id: id.to_owned(), state: state.to_owned() }).collect())
+const WHEN_IT_ANSWERS: &str = "run the campaign again when Slurm answers";
+
+/// The user's tasks on `cluster`, or those called `job_name`, with those that ended lately.
+pub(super) fn queue(cluster: Option<&str>, job_name: Option<&str>) -> Result<Vec<Task>, Invalid> {
+    let mut command = about_jobs("squeue", cluster, job_name);
+    command.args(["--all", "--array", "--noheader", "--states=all", "--format=%i %T %r"]);
+    let task = |line: &str| {
+        let (id, rest) = line.trim().split_once(' ')?;
+        let (state, reason) = rest.split_once(' ').unwrap_or((rest, ""));
+        Some(Task { id: task_id(id, cluster), state: state.to_owned(), reason: reason.to_owned() })
+    };
+    let listing = answer(&mut command, WHEN_IT_ANSWERS)?;
+    // Even with --noheader, a line may name the cluster.
+    Ok(listing.lines().filter(|line| !line.starts_with("CLUSTER:")).filter_map(task).collect())
 }
 
-/// Submits `script` to run in `folder`, and gives the job's id.
-pub(super) fn submit(folder: &Path, arguments: &[String], script: &str) -> Result<String, Invalid> {
+/// Cancels the tasks called `job_name` that have not started.
+pub(super) fn cancel_pending(cluster: Option<&str>, job_name: &str) -> Result<(), Invalid> {
+    let mut command = about_jobs("scancel", cluster, Some(job_name));
+    answer(command.arg("--state=PENDING"), WHEN_IT_ANSWERS).map(drop)
+}
+
+/// Whether `sbatch` has refused because the user may have no more jobs in the queue.
+pub(super) fn is_queue_full(refusal: &Invalid) -> bool {
+    refusal.message().contains("SubmitJob")
+}
+
+/// Submits `script` to run in `folder`. It gives the job's id, and its cluster if `sbatch` names one.
+pub(super) fn submit(
+    folder: &Path,
+    arguments: &[String],
+    script: &str,
+) -> Result<(String, Option<String>), Invalid> {
     let input = tempfile::tempfile_in(folder).and_then(|mut file| {
         file.write_all(script.as_bytes())?;
         file.rewind().map(|()| file)
@@ -90,8 +145,12 @@ pub(super) fn submit(folder: &Path, arguments: &[String], script: &str) -> Resul
     let mut command = Command::new("sbatch");
     command.args(arguments).arg("--parsable").arg("--chdir").arg(folder).stdin(input);
     let said = answer(&mut command, "check --partition, --time, --memory and --sbatch")?;
-    // On a site with several clusters, the cluster's name follows.
-    Ok(said.trim().split(';').next().unwrap_or_default().to_owned())
+    // A site's own plugins may print lines too.
+    let job = said.lines().rev().find_map(|line| {
+        let mut parts = line.trim().split(';').map(str::to_owned);
+        Some((parts.next().filter(|id| id.parse::<u64>().is_ok())?, parts.next()))
+    });
+    job.ok_or_else(|| Invalid::new("sbatch", "it has named no job; check --sbatch"))
 }
 
 #[cfg(test)]

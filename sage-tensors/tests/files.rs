@@ -172,6 +172,7 @@ fn an_index_or_a_folder_stands_for_all_its_shards() {
     write_index(two);
     assert_eq!([values(""), values(index)], [[1.0, 2.0, 3.0]; 2]);
     assert_eq!(values(two), [2.0]);
+    assert!(TensorFile::open(&path(index)).unwrap().files().eq([path(one), path(two)]));
     for (home, words) in [(one, "lacks it"), ("lost", "missing"), ("../m", "own folder")] {
         write_index(home);
         refused(index, words);

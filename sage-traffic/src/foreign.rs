@@ -90,6 +90,15 @@ fn identify(head: &[u8]) -> Option<&'static str> {
              a copy of configs/models/tinyllama.toml, and give that to --pattern model:FILE",
         );
     }
+    let first = text.lines().map(str::trim).find(|line| !line.starts_with(['#', '/', '`']));
+    if first.is_some_and(|line| line.starts_with('['))
+        && text.contains("\"sx\"")
+        && !text.trim_start().starts_with('[')
+    {
+        return Some(
+            "has a comment or a fence above its tt-npe events; JSON allows neither, so remove it",
+        );
+    }
     let matches = |format: &&Settings| {
         let lines = text.split(['\n', '\r']).filter(|line| line.contains(format.mark));
         let settings = lines.flat_map(|line| line.split(';'));

@@ -21,12 +21,18 @@ impl<'a> Keys<'a> {
     pub(super) fn parse(text: &'a str, file: &'a str, known: &[&str]) -> Result<Self, Invalid> {
         let mut keys = Self { text, file, values: HashMap::new() };
         let table = DeTable::parse(text).map_err(|error| {
+            let at = error.span().map_or(0, |span| span.start);
+            let line = text.split('\n').nth(keys.line(at) - 1).unwrap_or_default();
+            if line.split('#').next().is_some_and(|setting| setting.contains('\u{a0}')) {
+                return keys
+                    .error(at, "has a no-break space; type a plain one in its place".into());
+            }
             let problem = format!(
                 "is not TOML ({}); write key = value, with text in straight quotes, numbers bare, \
                  and true or false in lower case",
                 error.message().replace('\n', " ")
             );
-            keys.error(error.span().map_or(0, |span| span.start), problem)
+            keys.error(at, problem)
         })?;
         keys.add(table.into_inner(), "", known)?;
         Ok(keys)
@@ -75,8 +81,11 @@ impl<'a> Keys<'a> {
 
     /// `problem`, placed on the line of the byte `at`.
     fn error(&self, at: usize, problem: String) -> Invalid {
-        let line = self.text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1;
-        Invalid::new(format!("{}, line {line}", self.file), problem)
+        Invalid::new(format!("{}, line {}", self.file, self.line(at)), problem)
+    }
+
+    fn line(&self, at: usize) -> usize {
+        self.text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1
     }
 }
 

@@ -151,7 +151,10 @@ impl Table {
                 continue;
             }
             // With nothing to mark an empty cell, a short row would shift its columns.
-            let short = self.cells.delimiter() == Delimiter::Space && self.cells.len() < self.width;
+            // A last heading such as `mesh=4x4` needs no cell.
+            let labelled = || self.header.spelled.last().is_some_and(|last| last.contains('='));
+            let short = self.cells.delimiter() == Delimiter::Space
+                && self.cells.len() + usize::from(labelled()) < self.width;
             if short || self.cells.len() > self.width {
                 return Err(self.lines.error(format!(
                     "has {} cells, but the table has {} columns; give each column one value, \

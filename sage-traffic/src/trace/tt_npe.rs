@@ -168,15 +168,15 @@ impl Reader for TtNpe {
         ];
         if self.multicasts > 0 {
             notes.push(format!(
-                "multicasts, sent as one copy to each {} of the rectangle but the sender: {}",
-                self.chip.receivers(),
-                self.multicasts
+                "multicasts: {}; each is sent as one copy to every {}",
+                self.multicasts,
+                self.chip.receivers()
             ));
         }
         if self.capped > 0 {
             let note = format!(
-                "the profiler caps sizes at {LARGEST_RECORDED} bytes, so transfers of that size \
-                 may have been larger; correct their num_bytes if you know it: {}",
+                "the profiler caps sizes at {LARGEST_RECORDED} bytes, so the transfers of that size \
+                 ({} in this trace) may have been larger; correct their num_bytes if you know it",
                 self.capped
             );
             log::warn!("{}: {note}", self.events.name());

@@ -40,5 +40,9 @@ fn a_copy_as_csv_has_the_same_routes_on_any_mesh() {
     }
     let text = std::fs::read_to_string(&copy).unwrap();
     assert!(text.starts_with("cycle,src,dst,mesh=4x4\n0,0,15\n"), "{text}");
+    for delimiter in [" ", "\t", ";"] {
+        let saved = file(text.replace(',', delimiter));
+        assert_eq!(rows(&trace(saved.path(), "10x10"))[0], (0, 0, 33));
+    }
     refused(open(&trace(file(text + "9,0,16\n").path(), "9x9")), &["line 7", "mesh=4x4"]);
 }

@@ -51,6 +51,7 @@ fn a_mistake_in_a_description_is_named() {
         ("[196, 768]", "[196]", ["line 12", "use [rows, columns]"]),
         ("blocks =", "Heads = 6\nblocks =", ["shape.heads", "twice"]),
         ("blocks =", "across =", ["line 10", "across, under [placement]"]),
+        ("mlp = ", "mlp =\u{a0}", ["line 11", "no-break space"]),
         ("mlp = 1536", "", ["mlp", "missing"]),
         ("heads = 6", "heads = 5", ["shape.heads", "divide"]),
         ("contexts = 6", "contexts = 0", ["placement.contexts", "1 to 256"]),

@@ -59,3 +59,17 @@ fn the_advice_about_a_second_chip_fits_its_cause() {
         refused(open(&trace(file(format!("{first}\n{second}")).path(), "")), &["line 2", advice]);
     }
 }
+
+#[test]
+fn an_edited_trace_is_read_or_told_what_is_wrong_with_it() {
+    let clean = fixture_text("tt-tall.json");
+    assert_eq!(rows(&trace(file(clean.replace(":7", ":\"7\"")).path(), "")), [(0, 0, 15)]);
+    for (text, words) in [
+        (clean.replace(":7", ":NaN"), "null or -1 for NaN"),
+        (clean.replace(":7", ":\"n/a\""), "\"n/a\" is not a whole number"),
+        (format!("// layer 3\n{clean}"), "comment or a fence"),
+        (format!("```json\n{clean}\n```\n"), "comment or a fence"),
+    ] {
+        refused(open(&trace(file(text).path(), "")), &[words]);
+    }
+}

@@ -40,6 +40,12 @@ impl Array {
                     self.place(),
                     format!("is no tt-npe event ({why}); correct or remove it"),
                 ),
+                false if error.is_syntax() => Invalid::new(
+                    self.place(),
+                    format!(
+                        "is not JSON ({why}); correct the record, and write null or -1 for NaN"
+                    ),
+                ),
                 false => damaged(&self.place(), &why),
             }
         })

@@ -47,9 +47,13 @@ impl Chip {
     /// The receivers of a multicast, for a note.
     pub(super) fn receivers(self) -> &'static str {
         match self {
-            Self::Wormhole => "worker core (the coordinates suggest a Wormhole chip)",
-            Self::Blackhole => "worker core (the coordinates suggest a Blackhole chip)",
-            Self::Unknown => "node (the coordinates fit no known chip)",
+            Self::Wormhole => {
+                "other worker core of its rectangle, on a chip taken to be a Wormhole"
+            }
+            Self::Blackhole => {
+                "other worker core of its rectangle, on a chip taken to be a Blackhole"
+            }
+            Self::Unknown => "other node of its rectangle, since the coordinates fit no known chip",
         }
     }
 }

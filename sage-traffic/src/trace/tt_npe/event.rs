@@ -2,6 +2,7 @@
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
+use serde_json::Value;
 
 /// The fields that bear on traffic.
 #[derive(Deserialize)]
@@ -37,7 +38,7 @@ pub(super) struct Event {
     pub(super) dst_device_id: Number,
 }
 
-/// A whole number. The format leaves an undefined one out, or writes -1.
+/// A whole number, perhaps in quotes. The format leaves an undefined one out, or writes -1.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Number(pub(super) Option<u64>);
 
@@ -49,15 +50,18 @@ impl Number {
 
 impl<'de> Deserialize<'de> for Number {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Some(number) = Option::<serde_json::Number>::deserialize(deserializer)? else {
-            return Ok(Self(None));
+        let value = Value::deserialize(deserializer)?;
+        let number = match &value {
+            Value::Null => return Ok(Self(None)),
+            Value::String(text) => text.trim().parse().unwrap_or_default(),
+            other => other.clone(),
         };
         // A pass through pandas turns every column that has gaps into floats.
         match (number.as_u64(), number.as_f64()) {
             (Some(whole), _) => Ok(Self(Some(whole))),
             (_, Some(-1.0)) => Ok(Self(None)),
             (_, Some(real @ 0.0..9e15)) if real.fract() == 0.0 => Ok(Self(Some(real as u64))),
-            _ => Err(D::Error::custom(format!("{number} is not a whole number from -1 up"))),
+            _ => Err(D::Error::custom(format!("{value} is not a whole number from -1 up"))),
         }
     }
 }

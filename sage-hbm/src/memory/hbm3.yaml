@@ -15,4 +15,6 @@ MemorySystem:
     Scheduler: { impl: FRFCFS }
     RefreshManager: { impl: AllBank }
     RowPolicy: { impl: OpenRowPolicy }
+    plugins:
+      - ControllerPlugin: { impl: TraceRecorder, path: ./commands }
   AddrMapper: { impl: RoBaRaCoCh }

@@ -1,4 +1,8 @@
 //! The user's own Ramulator 2.0, as a process that is given a whole trace and prints its sums.
+//!
+//! It stops as soon as it has taken the last read, with some still on their way. Its sums of latency
+//! cover only those that have returned, and it prints no count of them. Its record of DRAM commands
+//! gives that count.
 
 use super::{Pace, Timing};
 use crate::reads::Reads;
@@ -7,7 +11,7 @@ use sage_core::atomic_file::{self, cannot_write};
 use sage_lab::{Failure, is_interrupted};
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -15,6 +19,8 @@ use std::time::Duration;
 const CHANNELS: u64 = 8;
 /// Its HBM3 has 16 addresses to a read, which holds a 64-bit bus for eight transfers: 64 bytes.
 const LINE_ADDRESSES: u64 = 16;
+/// The cycles from an RD command until its data has returned: nCL and nBL of `HBM3_2Gbps`.
+const READ_CYCLES: u64 = 7 + 4;
 /// The reads between one that fails and its replay: about those in flight at the paper's load.
 const LAG: usize = 32;
 /// How far the pace may be from the one asked for. A closer fraction makes its main loop slower.
@@ -42,7 +48,7 @@ fn write_trace(reads: Reads<'_>, path: &Path) -> io::Result<u64> {
 }
 
 fn refusal(program: &Path, why: impl Display) -> Failure {
-    let remedy = "name the `ramulator2` program of Ramulator 2.0 (see docs/hbm.md)";
+    let remedy = "name the `ramulator2` program of Ramulator 2.0, tag v2.0a (see docs/hbm.md)";
     Invalid::new("--ramulator", format!("{} {why}; {remedy}", program.display())).into()
 }
 
@@ -76,21 +82,41 @@ fn run(program: &Path, scratch: &Path) -> Result<String, Failure> {
     Ok(said)
 }
 
-/// The timing of `requests` lines in a trace of `length` reads, from what the program `said`.
-fn timing(said: &str, requests: u64, length: u64) -> Result<Timing, String> {
+/// The reads that had returned by cycle `end`, in one channel's record of `cycle, command, address`.
+fn returned(record: &Path, end: u64) -> io::Result<u64> {
+    BufReader::new(File::open(record)?).lines().try_fold(0, |count, line| {
+        let issued = line?.split_once(", RD, ").map(|(cycle, _)| cycle.parse::<u64>());
+        let issued = issued.transpose().map_err(io::Error::other)?;
+        Ok(count + u64::from(issued.is_some_and(|cycle| cycle.saturating_add(READ_CYCLES) <= end)))
+    })
+}
+
+/// The timing of `requests` lines in a trace of `length` reads, from what the program `said` and the
+/// records that it left in `scratch`. It is `None` if no read had returned.
+fn timing(
+    said: &str,
+    scratch: &Path,
+    requests: u64,
+    length: u64,
+) -> Result<Option<Timing>, String> {
     let figure = |name: &str| {
         let value = |line: &str| line.trim().strip_prefix(name)?.strip_prefix(": ")?.parse().ok();
         said.lines().find_map(value).ok_or_else(|| format!("printed no `{name}`"))
     };
-    let (cycles, served): (u64, u64) =
+    let (cycles, taken): (u64, u64) =
         (figure("memory_system_cycles")?, figure("total_num_read_requests")?);
-    if served != length || cycles == 0 {
-        return Err(format!("took {served} of {length} reads, in {cycles} cycles"));
+    if taken != length || cycles == 0 {
+        return Err(format!("took {taken} of {length} reads, in {cycles} cycles"));
     }
     // Its own averages are too low under load: they count each refused offer as a read.
     let waits = (0..CHANNELS).map(|channel| figure(&format!("read_latency_{channel}")));
     let waited: f64 = waits.map(|wait| wait.map(|wait| wait as f64)).sum::<Result<_, _>>()?;
-    Ok(Timing { cycles, latency_mean: waited / requests as f64, latency_p99_5: None })
+    let counts = (0..CHANNELS).map(|n| returned(&scratch.join(format!("commands.ch{n}")), cycles));
+    let served: u64 = counts
+        .sum::<io::Result<_>>()
+        .map_err(|error| format!("left no usable record of its commands ({error})"))?;
+    let latency_mean = waited / served as f64 * (length as f64 / requests as f64);
+    Ok((served > 0).then_some(Timing { cycles, latency_mean, latency_p99_5: None }))
 }
 
 pub(super) fn serve(
@@ -105,7 +131,11 @@ pub(super) fn serve(
     let config = include_str!("hbm3.yaml").replace("READS", &reads.to_string());
     let config = config.replace("CYCLES", &cycles.to_string());
     atomic_file::write(&scratch.join("hbm3.yaml"), config.as_bytes())?;
-    timing(&run(program, scratch)?, requests, length).map_err(|why| refusal(program, why))
+    let timing = timing(&run(program, scratch)?, scratch, requests, length);
+    timing.map_err(|why| refusal(program, why))?.ok_or_else(|| {
+        let message = "Ramulator stopped before any of so few reads had returned; use 1000 or more";
+        Invalid::new("--requests", message).into()
+    })
 }
 
 #[cfg(test)]
@@ -125,12 +155,25 @@ mod tests {
     }
 
     #[test]
-    fn latency_is_the_channels_sums_over_the_lines_and_a_lost_read_is_refused() {
-        let channel = |n| format!("  avg_read_latency_{n}: 1\n  read_latency_{n}: {}\n", 100 * n);
+    fn latency_is_of_the_reads_that_returned_and_a_lost_read_is_refused() {
+        let scratch = tempfile::tempdir().unwrap();
+        let timing = |said: &str, length| timing(said, scratch.path(), 40, length);
+        let channel = |n| format!("  avg_read_latency_{n}: 1\n  read_latency_{n}: 60\n");
         let said = "memory_system_cycles: 90\ntotal_num_read_requests: 50\n".to_owned()
             + &(0..8).map(channel).collect::<String>();
-        assert_eq!(timing(&said, 40, 50).map(|t| (t.cycles, t.latency_mean)), Ok((90, 70.0)));
-        assert!(timing(&said, 40, 51).is_err_and(|why| why.contains("50 of 51")));
-        assert!(timing(&said.replace("_7", "_9"), 40, 50).is_err());
+        assert!(timing(&said, 50).is_err_and(|why| why.contains("no usable record")));
+
+        // In each channel, two reads of 30 cycles are back by cycle 90, and the third is one short.
+        let record = [(5, "ACT"), (12, "RD"), (40, "REFab"), (79, "RD"), (80, "RD"), (85, "ACT")]
+            .map(|(cycle, command)| format!("{cycle}, {command}, 0, 1, 2, 3, 4, 5\n"));
+        for n in 0..8 {
+            std::fs::write(scratch.path().join(format!("commands.ch{n}")), record.concat())
+                .unwrap();
+        }
+        let found = timing(&said, 50).unwrap().unwrap();
+        assert_eq!((found.cycles, found.latency_mean), (90, 30.0 * 50.0 / 40.0));
+        assert_eq!(timing(&said.replace(": 90", ": 22"), 50), Ok(None));
+        assert!(timing(&said, 51).is_err_and(|why| why.contains("50 of 51")));
+        assert!(timing(&said.replace("_7", "_9"), 50).is_err());
     }
 }

@@ -82,7 +82,7 @@ class Crate:
             inputs = ", ".join(map(replace(self, elided="").type, args["inputs"]))
             return f"{name}({inputs}){self.returns(args['output'])}"
         for kind, arg in map(tagged, args["args"] if args else []):
-            parts.append({"lifetime": self.lifetime, "type": self.type}[kind](arg))
+            parts.append(self.lifetime(arg) if kind == "lifetime" else self.type(arg))
         for constraint in args["constraints"] if args else []:
             value = constraint["binding"]["equality"]["type"]
             parts.append(f"{constraint['name']} = {self.type(value)}")
@@ -94,7 +94,7 @@ class Crate:
     def bounds(self, bounds: list[Json]) -> str:
         def bound(tag: str, it: Any) -> str:
             if tag == "trait_bound":
-                return "?" * (it["modifier"] == "maybe") + self.path(it["trait"])
+                return ("?" if it["modifier"] == "maybe" else "") + self.path(it["trait"])
             if tag == "use":
                 return f"use<{', '.join(self.lifetime(tagged(name)[1]) for name in it)}>"
             return self.lifetime(it)
@@ -186,7 +186,7 @@ def member(crate: Crate, item: Json, owner: str, outer: list[str]) -> Iterator[s
 
 def fields(crate: Crate, kind: Json | str) -> tuple[list[tuple[str, str]], bool]:
     """The public fields of a struct or a variant with their types, and whether it has no others."""
-    tag, it = tagged(kind) if isinstance(kind, dict) else ("tuple", [])
+    tag, it = tagged(kind if isinstance(kind, dict) else {"tuple": []})
     numbers = it if tag == "tuple" else it["fields"] + [None] * it["has_stripped_fields"]
     items = [crate.item(number) for number in numbers if number is not None]
     found = [(item["name"], crate.type(item["inner"]["struct_field"])) for item in items]
@@ -243,7 +243,8 @@ def implementations(crate: Crate, numbers: list[int]) -> Iterator[str]:
         bound = example.path(block["trait"], more)
         traits.setdefault(owner, set()).add(f"for<'de> {bound}" if "'de" in bound else bound)
     for owner, bounds in sorted(traits.items()):
-        yield f"const _: () = {{ const fn is<T: {' + '.join(sorted(bounds))}>() {{}} is::<{owner}>() }};"
+        check = f"const fn is<T: {' + '.join(sorted(bounds))}>() {{}}"
+        yield f"const _: () = {{ {check} is::<{owner}>() }};"
 
 
 def trait(crate: Crate, it: Json, path: str) -> Iterator[str]:

@@ -15,3 +15,4 @@ mod overload;
 mod paper;
 mod payload;
 mod protocol;
+mod stored;

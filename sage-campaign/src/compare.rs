@@ -42,6 +42,8 @@ pub(crate) struct Contest {
     /// Of those, the runs of the baseline and of the policy that were saturated.
     saturated: [usize; 2],
     pub(crate) metrics: BTreeMap<&'static str, Difference>,
+    /// The notes of the first pair's runs.
+    notes: Vec<String>,
 }
 
 /// Every policy against the baseline, in every setting.
@@ -133,6 +135,9 @@ impl Comparison {
         let metrics = METRICS.iter().filter_map(|m| Some((m.key, difference(m, &pairs)?)));
         let mut setting = runs[0].values.clone();
         setting.retain(|key, _| keys.contains(&key.as_str()));
+        let mut seen = HashSet::new();
+        let notes = pairs.iter().take(1).flatten().flat_map(|run| &run.notes);
+        let notes = notes.filter(|note| seen.insert(*note)).cloned().collect();
         self.comparisons.extend((!pairs.is_empty()).then(|| Contest {
             setting,
             title: runs[0].describe(keys),
@@ -141,6 +146,7 @@ impl Comparison {
             pairs: pairs.len(),
             saturated: [0, 1].map(saturated),
             metrics: metrics.collect(),
+            notes,
         }));
     }
 

@@ -19,13 +19,19 @@ use std::path::{Path, PathBuf};
 pub(crate) struct Finished {
     pub(crate) manifest: Manifest,
     pub(crate) verdict: Stability,
+    pub(crate) notes: Vec<String>,
     summary: Value,
 }
 
 impl Finished {
     fn new(Outcome { manifest, summary, .. }: Outcome) -> Self {
-        let verdict = summary.stationarity.verdict;
-        Self { manifest, verdict, summary: serde_json::to_value(summary).expect("plain data") }
+        let (verdict, notes) = (summary.stationarity.verdict, summary.notes.clone());
+        Self {
+            manifest,
+            verdict,
+            notes,
+            summary: serde_json::to_value(summary).expect("plain data"),
+        }
     }
 
     /// Whether this program made it, or a gem5 built from the same sources.

@@ -48,3 +48,11 @@ impl Table {
         format!("{table}\n")
     }
 }
+
+/// Each of `notes` once, under `heading`; nothing if there are none.
+pub(crate) fn notes<'a>(heading: &str, notes: impl Iterator<Item = &'a String>) -> String {
+    let mut seen = std::collections::HashSet::new();
+    let lines: String =
+        notes.filter(|note| seen.insert(*note)).map(|note| format!("- {note}\n")).collect();
+    if lines.is_empty() { lines } else { format!("\n{heading}:\n{lines}") }
+}

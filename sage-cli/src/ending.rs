@@ -119,6 +119,17 @@ fn handle_signals() {
     ctrlc::set_handler(on_signal).ok();
 }
 
+/// C++'s `operator new`, for DRAMsim3. The standard one throws an exception that Rust can only abort
+/// on, and mimalloc hides any handler that is set for it.
+// SAFETY: C++ lets a program replace this function. The name and type are the Itanium ABI's, and the
+// standard `operator delete` gives the block to `free`.
+#[cfg(all(unix, target_pointer_width = "64"))]
+#[unsafe(export_name = "_Znwm")]
+extern "C" fn operator_new(size: usize) -> *mut u8 {
+    // SAFETY: it has no conditions.
+    granted(unsafe { libc::malloc(size.max(1)) }.cast())
+}
+
 fn on_panic(panic: &PanicHookInfo<'_>) {
     let payload = panic.payload();
     let text = payload.downcast_ref::<String>().map(String::as_str);

@@ -30,9 +30,10 @@ pub(crate) fn main(args: &Args, given: &Given) -> Result<(), Failure> {
         Some(file) => format!("Wrote {}; follow it with `sage run --plan`.", file.display()),
         None => "Nothing was written; name a file with --out.".to_owned(),
     };
+    let notes: String = plan.notes.iter().map(|note| format!("{note}\n")).collect();
     print::text(&format!(
         "Policy {}: {} originals, {:.3} segments each after the warm-up\nHeader: {} bits ({})\n\
-         Plan hash {}\n{file}\n",
+         Plan hash {}\n{notes}{file}\n",
         plan.policy,
         plan.originals,
         plan.planned_segments,

@@ -4,6 +4,7 @@ use crate::given::{Given, hide};
 use crate::print;
 use sage_core::Invalid;
 use sage_core::atomic_file::{Product, Staging};
+use sage_core::console::say;
 use sage_lab::{Failure, RunArgs, Setup};
 use sage_qualify::{Campaign, Verdict};
 use sage_traffic::parse_count;
@@ -113,7 +114,9 @@ pub(crate) fn main(args: &Args, given: &Given) -> Result<(), Failure> {
     let campaign = args.campaign(given)?;
     let (scenario, json) = (&campaign.scenario, campaign.scenario.json);
     // The inputs are opened first, so that the folder is checked against them.
-    Setup::new(scenario)?;
+    for note in &Setup::new(scenario)?.traffic.provenance().notes {
+        say(format_args!("note: {note}"));
+    }
     let staging = scenario.out.as_deref().map(|out| args.study.begin(out)).transpose()?;
     match args.study {
         Study::Allocation => deliver(staging, json, &sage_qualify::allocation(&campaign)?),

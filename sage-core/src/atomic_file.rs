@@ -31,8 +31,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Refuses a `path` that leads to an input, or to something that a file must not replace.
 fn check_target(path: &Path) -> Result<(), Invalid> {
+    // `/dev/stdout` may lead to an ordinary file, but a rename would replace the link itself.
+    let is_stream = path.starts_with("/dev") && path.is_symlink();
     match path.metadata() {
-        Ok(data) if data.is_file() => inputs::spare(path),
+        Ok(data) if data.is_file() && !is_stream => inputs::spare(path),
         Ok(data) if data.is_dir() => Err(cannot_write(path, &io::ErrorKind::IsADirectory.into())),
         Ok(_) => Err(Invalid::new(path.display(), "is a device or a pipe; name an ordinary file")),
         Err(error) if error.kind() == io::ErrorKind::NotADirectory => {

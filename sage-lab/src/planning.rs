@@ -30,6 +30,8 @@ pub struct PlanSummary {
     pub plan_hash: String,
     /// The file, if one was written.
     pub file: Option<PathBuf>,
+    /// What has been assumed, as in the summary of a run.
+    pub notes: Vec<String>,
 }
 
 /// Plans every original of `scenario`. Its `out` names the file, or a folder to hold it.
@@ -39,7 +41,10 @@ pub fn write_plan(scenario: &Scenario, progress: Progress) -> Result<PlanSummary
         return Err(scenario.locate(Invalid::new("plan", message)).into());
     }
     let _inputs = Inputs::of_call();
-    let Setup { model, traffic, window, .. } = Setup::new(scenario)?;
+    // Every engine follows the same plan.
+    let mut planned = scenario.clone();
+    planned.engine = Default::default();
+    let Setup { model, traffic, window, notes, .. } = Setup::new(&planned)?;
     model.require_offline("`sage plan`").map_err(|error| scenario.locate(error))?;
     let file = match &scenario.out {
         Some(out) if out.is_dir() || out.to_string_lossy().ends_with(std::path::is_separator) => {
@@ -78,5 +83,6 @@ pub fn write_plan(scenario: &Scenario, progress: Progress) -> Result<PlanSummary
         header_bits: HeaderBits::of(&model),
         plan_hash: digest.hex(),
         file,
+        notes,
     })
 }

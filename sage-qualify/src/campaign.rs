@@ -6,8 +6,18 @@ use sage_lab::{Scenario, Setup};
 
 const PAPER_BERS: [f64; 4] = [2e-5, 3e-5, 4e-5, 5e-5];
 /// Keys that choose how much is sampled or where it goes, and not what is being qualified.
-const INCIDENTAL: [&str; 9] =
-    ["packets", "warmup", "cohort", "seed", "engine", "threads", "out", "packets_csv", "json"];
+const INCIDENTAL: [&str; 10] = [
+    "packets",
+    "cycles",
+    "warmup",
+    "cohort",
+    "seed",
+    "engine",
+    "threads",
+    "out",
+    "packets_csv",
+    "json",
+];
 const MOST_TRIALS: u64 = 1_000_000_000_000;
 const MOST_SEEDS: u64 = 1000;
 
@@ -34,7 +44,7 @@ impl Campaign {
     /// Otherwise the same trials on just what a run of `scenario` would report.
     pub fn of(mut scenario: Scenario) -> Self {
         let bers = if describes_nothing(&scenario) {
-            if scenario.packets.is_none() {
+            if scenario.packets.or(scenario.cycles).is_none() {
                 let warmup = *scenario.warmup.get_or_insert(6_000_000);
                 scenario.packets = Some(warmup.saturating_add(scenario.cohort.unwrap_or(250_000)));
             }

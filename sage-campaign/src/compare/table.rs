@@ -2,7 +2,7 @@
 
 use super::{Comparison, Contest};
 use crate::metric::{METRICS, Metric};
-use crate::text::Table;
+use crate::text::{self, Table};
 
 impl Contest {
     pub(crate) fn heading(&self) -> String {
@@ -51,6 +51,8 @@ impl Comparison {
             let warnings: String = contest.warnings().iter().map(|w| format!("{w}\n")).collect();
             format!("{}\n\n{}{warnings}", contest.heading(), contest.table().text())
         };
+        let notes = self.comparisons.iter().flat_map(|contest| &contest.notes);
         self.comparisons.iter().map(section).collect::<Vec<_>>().join("\n")
+            + &text::notes("Notes of the first seed's runs", notes)
     }
 }

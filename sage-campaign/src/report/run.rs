@@ -4,6 +4,7 @@ use super::axis::Axis;
 use super::chart::{Point, Series, chart};
 use super::map::Map;
 use super::page::{self, Figures};
+use crate::metric::{METRICS, Metric, OF_TRAFFIC};
 use crate::text::{self, Table, one_line};
 use maud::{Markup, html};
 use sage_lab::{Detail, Outcome};
@@ -184,11 +185,11 @@ pub(super) fn record(run: &Outcome) -> Markup {
 
 pub(super) fn body(run: &Outcome, figures: &mut Figures) -> Markup {
     let (summary, manifest) = (serde_json::json!(run.summary), &run.manifest);
-    let row = |metric: &crate::metric::Metric| {
+    let row = |metric: &Metric| {
         let (value, decimals) = (summary[metric.key].as_f64()?, metric.decimals);
         Some(vec![metric.label.to_owned(), format!("{value:.decimals$}")])
     };
-    let mut rows: Vec<_> = crate::metric::METRICS.iter().filter_map(row).collect();
+    let mut rows: Vec<_> = METRICS.iter().chain(&OF_TRAFFIC).filter_map(row).collect();
     rows.push(vec!["queues".to_owned(), text::value(&summary["stationarity"]["verdict"])]);
     html! {
         p {

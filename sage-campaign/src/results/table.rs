@@ -3,15 +3,19 @@
 use super::{Entry, Results};
 use serde_json::{Value, json};
 
-const FIGURES: [&str; 39] = [
+const FIGURES: [&str; 43] = [
     "originals",
     "accepted",
     "dropped",
     "drop_rate",
+    "self_sends",
+    "throughput",
+    "hops_mean",
     "q_del",
     "q_acc",
     "psi_del",
     "latency_mean",
+    "latency_p50",
     "latency_p99_5",
     "latency_p99_9",
     "source_queue_mean",
@@ -70,17 +74,21 @@ impl Results {
         row.extend(WINDOW.map(|key| window[key].clone()));
         row.extend(FIGURES.map(|key| json!(run.map(|run| run.field(key)))));
         row.extend(HASHES.map(|key| hashes[key].clone()));
+        row.push(json!(run.map(|run| run.notes.join(" "))));
         row.push(json!(problem));
         row
     }
 
     pub(crate) fn csv(&self) -> Vec<u8> {
         let mut header = vec!["run".to_owned(), "status".to_owned()];
-        header.extend(self.keys.iter().cloned());
+        // `cycles` is both a key and a figure.
+        let is_figure = |key: &String| FIGURES.contains(&key.as_str());
+        let column = |key| if is_figure(key) { format!("scenario_{key}") } else { key.clone() };
+        header.extend(self.keys.iter().map(column));
         header.extend(WINDOW.map(|key| format!("window_{key}")));
         header.extend(FIGURES.map(str::to_owned));
         header.extend(HASHES.map(|key| format!("{key}_hash")));
-        header.push("problem".to_owned());
+        header.extend(["notes", "problem"].map(str::to_owned));
         let rows = self.entries.iter().map(|entry| self.row(entry).iter().map(cell).collect());
         let mut writer = csv::Writer::from_writer(Vec::new());
         for row in [header].into_iter().chain(rows) {

@@ -27,6 +27,9 @@ pub(crate) struct Limit {
     pub(super) q_del: Option<f64>,
     pub(super) latency_mean: Option<f64>,
     pub(super) notes: Vec<String>,
+    /// The notes of a run at the stable end, or else of the last run.
+    #[serde(skip)]
+    pub(super) run_notes: Vec<String>,
     pub(super) probes: Vec<Probe>,
 }
 
@@ -82,9 +85,13 @@ impl Limit {
             q_del: mean(|probe| Some(probe.q_del)),
             latency_mean: mean(|probe| probe.latency_mean),
             notes: Vec::new(),
+            run_notes: Vec::new(),
             probes: Vec::new(),
         };
         limit.notes = limit.caveats(&prober, mean(|probe| probe.max_link_demand));
+        let at_limit = limit.stable.and_then(|value| prober.last(value, seeds[0]));
+        limit.run_notes =
+            at_limit.or(prober.probes.last()).map_or(Vec::new(), |it| it.notes.clone());
         Ok(Self { probes: prober.probes, ..limit })
     }
 

@@ -1,7 +1,7 @@
 //! The limits as a table, and as files.
 
 use super::{Limit, Quantity, Saturation};
-use crate::text::{Table, number};
+use crate::text::{Table, notes, number};
 use sage_core::Invalid;
 use sage_core::atomic_file::Staging;
 
@@ -52,7 +52,8 @@ impl Saturation {
                 text += &format!("{}{}: {note}\n", limit.policy, at.as_deref().unwrap_or_default());
             }
         }
-        text
+        let of_runs = self.limits.iter().flat_map(|limit| &limit.run_notes);
+        text + &notes("Notes of the runs at the limits", of_runs)
     }
 
     pub(super) fn write(&self, staging: Staging) -> Result<(), Invalid> {

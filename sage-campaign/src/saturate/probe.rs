@@ -27,6 +27,8 @@ pub(super) struct Probe {
     pub(super) drop_rate: f64,
     pub(super) q_del: f64,
     pub(super) latency_mean: Option<f64>,
+    #[serde(skip)]
+    pub(super) notes: Vec<String>,
 }
 
 /// Runs one scenario at the values that a search asks for, and each of them once.
@@ -37,23 +39,34 @@ pub(super) struct Prober {
     resolved: Scenario,
     /// The scenario's rate, unless it is a trace.
     pub(super) rate: Option<f64>,
-    /// The originals that a rate of 1 would generate in a probe's default time.
+    /// The originals that a rate of 1 would generate in a probe's time, and the fewest in a probe.
     capacity: u64,
+    fewest: u64,
+    /// The originals of the scenario as it was given.
+    total: u64,
     /// The originals from which the policy learns before it is judged.
     pub(super) learning: u64,
     pub(super) probes: Vec<Probe>,
 }
 
 impl Prober {
-    pub(super) fn new(setup: Setup, scenario: Scenario, search: &Search) -> Result<Self, Invalid> {
+    pub(super) fn new(
+        setup: Setup,
+        mut scenario: Scenario,
+        search: &Search,
+    ) -> Result<Self, Invalid> {
         let (model, mesh) = (&setup.model, setup.model.mesh());
         let crossing = u64::from(mesh.diameter()) * model.network.hop_cycles();
+        // A search needs to know each run's length in originals, so it works that out from `cycles`.
+        let cycles = scenario.cycles.take_if(|_| setup.scenario.trace.is_none());
         let learns = model.policy.learns() || model.policy == Policy::SageOnline;
         let windows = if learns && model.recovery.enabled { search.learn.into() } else { 0 };
         let prober = Self {
             find: search.find,
             rate: setup.traffic.provenance().rate,
-            capacity: CROSSINGS * crossing * u64::from(mesh.routers()),
+            capacity: cycles.unwrap_or(CROSSINGS * crossing).saturating_mul(mesh.routers().into()),
+            fewest: if cycles.is_some() { 2 } else { MIN_ORIGINALS },
+            total: setup.window.total,
             learning: model.controller.window().saturating_mul(windows),
             resolved: setup.scenario,
             scenario,
@@ -91,7 +104,7 @@ impl Prober {
         if !self.is_trace() {
             let rate = scenario.rate.or(self.rate).unwrap_or_default();
             let warmup = scenario.warmup.unwrap_or_default();
-            let enough = MIN_ORIGINALS.max((rate * self.capacity as f64).round() as u64);
+            let enough = self.fewest.max((rate * self.capacity as f64).round() as u64);
             let packets = scenario.packets.unwrap_or(enough.max(warmup.saturating_mul(2)));
             let packets =
                 packets.max(self.learning.saturating_mul(2)).saturating_mul(1 << doublings);
@@ -122,7 +135,7 @@ impl Prober {
     fn run(&mut self, value: f64, seed: u64, doublings: u32) -> Result<Stability, Failure> {
         let mut scenario = self.sized(value, doublings);
         scenario.seed = seed;
-        let packets = scenario.packets.or(self.resolved.packets).unwrap_or_default();
+        let packets = scenario.packets.unwrap_or(self.total);
         let warmup = scenario.warmup.unwrap_or_default();
         let rate = scenario.rate.or(self.rate).map(|rate| format!(", rate {}", text::number(rate)));
         let place = format!("{}, BER {}", self.policy(), text::number(scenario.ber));
@@ -141,6 +154,7 @@ impl Prober {
             drop_rate: summary.drop_rate,
             q_del: summary.q_del,
             latency_mean: summary.latency_mean,
+            notes: summary.notes,
         });
         Ok(verdict)
     }

@@ -113,3 +113,29 @@ fn a_run_is_redone_only_when_what_it_computes_has_changed() {
     let redone = finish(lab.command_of(lab.path("other"), campaign).arg("--same-build"), 0);
     assert!(redone.err.contains("2 to do"));
 }
+
+#[test]
+fn a_grid_of_cycles_keeps_its_key_apart_from_the_figure() {
+    let lab = Lab::new();
+    lab.write("c.toml", "[scenario]\nmesh = '8x8'\nrate = 0.1\n[grid]\ncycles = [500]");
+    lab.sage("campaign c.toml --out c", 0);
+    let row = &lab.rows("c/results.csv")[0];
+    let single = lab.json("run --mesh 8x8 --rate 0.1 --cycles 500");
+    for key in ["cycles", "throughput", "hops_mean", "latency_p50", "self_sends"] {
+        assert_eq!(row[key], single[key].as_number().unwrap().to_string(), "{key}");
+    }
+    assert_eq!(row["scenario_cycles"], "500");
+    assert!(row["notes"].contains("--hot none"));
+}
+
+#[test]
+fn a_folder_of_the_first_format_resumes_with_nothing_to_redo() {
+    let (lab, fixture) = (Lab::new(), crate::desk::project("sage-cli/tests/campaigns/format-1"));
+    finish(lab.command_of("cp", "-R").arg(fixture).arg("c"), 0);
+    lab.write("format-1.toml", "[scenario]\nmesh = '2x2'\npackets = 4");
+    assert!(lab.sage("campaign format-1.toml --out c", 0).err.contains("0 to do"));
+    let row = &lab.rows("c/results.csv")[0];
+    assert_eq!((&*row["originals"], &*row["throughput"]), ("4", ""));
+    lab.sage("report c", 0);
+    lab.sage("verify c", 0);
+}

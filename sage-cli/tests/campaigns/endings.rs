@@ -107,6 +107,14 @@ fn memory_that_cannot_be_had_gives_the_remedy_and_leaves_nothing() {
     let said = finish(&mut lab.shell(&script), 2).err;
     assert!(said.contains("smaller --mesh") && said.lines().count() == 1, "{said}");
     assert!(is_empty(&lab, "r"));
+
+    // Some of these limits are first met in DRAMsim3's C++.
+    for limit in (40_000..=70_000).step_by(5000) {
+        let script =
+            format!("ulimit -v {limit}; $0 hbm --requests 2k --seeds 1 --ber 0 --threads 2");
+        let output = lab.shell(&script).output().unwrap();
+        assert!(matches!(output.status.code(), Some(0 | 2)), "{limit}: {output:?}");
+    }
 }
 
 /// A stack that is larger than any address space makes every new thread fail.

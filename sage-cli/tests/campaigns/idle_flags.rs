@@ -56,3 +56,13 @@ fn help_lists_only_flags_that_do_something() {
         assert!(lists("mesh") && !hidden.split(' ').any(lists), "{help}");
     }
 }
+
+#[test]
+fn what_a_run_would_note_is_noted_by_the_commands_that_make_many() {
+    let lab = Lab::new();
+    let note = lab.json("run --mesh 4x4 --packets 300")["notes"][0].as_str().unwrap().to_owned();
+    assert!(note.contains("--hot none"));
+    for command in ["plan", "compare --seeds 1", "saturate --policy fixed-2 --seeds 1 --step 100"] {
+        assert!(lab.sage(&format!("{command} {SMALL}"), 0).out.contains(&note), "{command}");
+    }
+}

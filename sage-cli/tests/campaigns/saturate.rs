@@ -128,3 +128,13 @@ fn bad_input_is_refused_by_name_before_any_run() {
         assert!(said.contains(named) && !said.contains("originals:"), "{args}: {said}");
     }
 }
+
+#[test]
+fn a_length_in_cycles_holds_at_every_rate() {
+    let search = format!("saturate {MESH} --cycles 3000 --policy fixed-4 --seeds 1 --step 100");
+    let found = Lab::new().json(&search);
+    let first_tries = probes(&found["limits"][0]).filter(|probe| {
+        number(&probe["packets"]) == (number(&probe["value"]) * 64.0 * 3000.0).round()
+    });
+    assert!(first_tries.count() >= 2, "{found}");
+}

@@ -33,7 +33,7 @@ fn names(desk: &Desk, folder: &str) -> String {
 fn is_refused_and_changes_nothing(desk: &Desk, command: &str, words: &str) {
     let before = contents(&desk.path(""));
     let said = desk.complaint(command, 2);
-    assert!(said.contains(words) && said.lines().count() == 1, "{command}: {said}");
+    assert!(said.contains(words) && said.matches("error:").count() == 1, "{command}: {said}");
     assert!(contents(&desk.path("")) == before, "{command}");
 }
 
@@ -88,7 +88,7 @@ fn a_users_file_with_one_of_our_names_is_never_replaced() {
         (&format!("compare {SMALL} --seeds 1"), "campaign.json results.csv"),
         ("reproduce --only wrapper,headline", "headline/results.csv"),
         (saturate, "saturation.json saturation.svg drops.svg"),
-        (&format!("plan {SMALL}"), "plan.sageplan"),
+        ("plan --mesh 4x4 --packets 300", "plan.sageplan"),
         (&format!("crosscheck {SMALL}"), "mesh/summary.json"),
         (qualify, "qualification.json exposure.csv"),
         (&format!("{qualify} --study allocation"), "allocation.json"),

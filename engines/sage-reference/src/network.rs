@@ -88,14 +88,24 @@ impl<T: Topology> Network<T> {
     ) {
         let Self { topology, parameters, routers, links, requests, .. } = self;
         while let Some((output, credit)) = links.credits_to_routers.next_due() {
+            if let Some((soon, _)) = links.credits_to_routers.upcoming() {
+                routers[soon.router.0 as usize].prefetch_output(soon.port);
+            }
             routers[output.router.0 as usize].receive_credit(output.port, credit);
         }
         while let Some((Endpoint { router, port }, flit)) = self.pipelines.next_due() {
+            if let Some((soon, _)) = self.pipelines.upcoming() {
+                routers[soon.router.0 as usize].prefetch_input(soon.port);
+            }
             let route = || topology.output(router, flit.vc.vnet.into(), flit.packet.target);
             routers[router.0 as usize].receive_flit(port, flit, now, route);
             self.busy_routers.insert(router);
         }
-        self.busy_routers.run(|id| {
+        self.busy_routers.run(|id, upcoming| {
+            if let Some(soon) = upcoming {
+                routers[soon.0 as usize].prefetch();
+                links.prefetch(soon);
+            }
             let (router, at) = (&mut routers[id.0 as usize], |port| Endpoint { router: id, port });
             router.allocate_switch(parameters, requests, |grant| {
                 let Grant { flit, input, output, output_vc } = grant;
@@ -126,7 +136,7 @@ impl<T: Topology> Network<T> {
     /// Runs every interface that has something to send.
     pub(crate) fn run_interfaces(&mut self, now: Cycle, source: &mut impl PacketSource) {
         let Self { parameters, interfaces, links, .. } = self;
-        self.busy_interfaces.run(|router| {
+        self.busy_interfaces.run(|router, _| {
             let interface = &mut interfaces[router.0 as usize];
             interface.accept_packets(|vnet| source.next_packet(router, vnet, now));
             if let Some(flit) = interface.send_flit(parameters) {

@@ -12,6 +12,7 @@ use crate::parameters::Parameters;
 use input::{ActiveVc, Input};
 use sage_core::Cycle;
 use sage_core::network::topology::PortId;
+use sage_core::prefetch::prefetch;
 
 #[derive(Clone, Debug)]
 struct Output {
@@ -132,6 +133,25 @@ impl Router {
     /// The downstream VCs that it does not know to be free and empty.
     pub(crate) fn unsettled_vcs(&self, parameters: &Parameters) -> u64 {
         self.outputs.iter().map(|output| output.downstream.unsettled(parameters)).sum()
+    }
+}
+
+/// Hints that bring a router's state into the processor's cache before it is needed.
+impl Router {
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        prefetch(&*self.inputs);
+        prefetch(&*self.outputs);
+    }
+
+    #[inline]
+    pub(crate) fn prefetch_input(&self, port: PortId) {
+        prefetch(&self.inputs[usize::from(port)]);
+    }
+
+    #[inline]
+    pub(crate) fn prefetch_output(&self, port: PortId) {
+        prefetch(&self.outputs[usize::from(port)]);
     }
 }
 

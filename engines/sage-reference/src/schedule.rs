@@ -3,6 +3,10 @@
 use sage_core::RouterId;
 use std::collections::VecDeque;
 
+/// A large network does not fit the processor's cache, so the engine asks for the state that it will
+/// need this many steps later. That changes no result.
+const LOOK_AHEAD: usize = 12;
+
 /// Events of the near future. Its lists are used again and again, so that a network in a steady
 /// state allocates no memory.
 #[derive(Debug)]
@@ -31,6 +35,12 @@ impl<T> Calendar<T> {
     #[inline]
     pub(crate) fn next_due(&mut self) -> Option<T> {
         self.cycles[0].pop()
+    }
+
+    /// An event that will be taken out soon.
+    #[inline]
+    pub(crate) fn upcoming(&self) -> Option<&T> {
+        self.cycles[0].iter().nth_back(LOOK_AHEAD)
     }
 
     /// Moves on to the next cycle.
@@ -64,14 +74,17 @@ impl WorkList {
         }
     }
 
-    /// Calls `run` on each member, and keeps those for which it says that work is left.
+    /// Calls `run` on each member, and keeps those for which it says that work is left. Its second
+    /// argument is a member that will be run soon.
     #[inline]
-    pub(crate) fn run(&mut self, mut run: impl FnMut(RouterId) -> bool) {
-        self.members.retain(|&router| {
-            let has_work = run(router);
-            self.is_member[router.0 as usize] = has_work;
-            has_work
-        });
+    pub(crate) fn run(&mut self, mut run: impl FnMut(RouterId, Option<RouterId>) -> bool) {
+        // The order changes no result, but memory is quickest to read from one end to the other.
+        self.members.sort_unstable();
+        for (position, &router) in self.members.iter().enumerate() {
+            let upcoming = self.members.get(position + LOOK_AHEAD).copied();
+            self.is_member[router.0 as usize] = run(router, upcoming);
+        }
+        self.members.retain(|router| self.is_member[router.0 as usize]);
     }
 
     pub(crate) fn members(&self) -> &[RouterId] {

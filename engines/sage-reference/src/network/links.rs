@@ -20,7 +20,7 @@ struct Wires {
 pub(super) struct Links {
     /// By router, then by port.
     wires: Vec<Wires>,
-    /// By router: the place of its first port in `wires`.
+    /// By router, and once more for the end: where its ports begin in `wires`.
     first_port: Vec<u32>,
     /// The cycles from sending over a local link to arriving.
     local_delay: u64,
@@ -46,6 +46,7 @@ impl Links {
             let links = (0..topology.ports(router)).map(|port| topology.link(router, port));
             wires.extend(links.map(|link| Wires { link, next_credit: Cycle(0) }));
         }
+        first_port.push(wires.len() as u32);
         Self {
             wires,
             first_port,
@@ -61,6 +62,13 @@ impl Links {
     #[inline]
     fn wires(&mut self, at: Endpoint) -> &mut Wires {
         &mut self.wires[self.first_port[at.router.0 as usize] as usize + usize::from(at.port)]
+    }
+
+    /// Brings the wires of `router` into the processor's cache.
+    #[inline]
+    pub(super) fn prefetch(&self, RouterId(router): RouterId) {
+        let [first, end] = [router, router + 1].map(|id| self.first_port[id as usize] as usize);
+        sage_core::prefetch::prefetch(&self.wires[first..end]);
     }
 
     /// Sends `flit` out of a router's `output`.

@@ -4,7 +4,7 @@ use crate::print;
 use sage_calibrate::{Extent, Request, Rule};
 use sage_core::Invalid;
 use sage_core::atomic_file;
-use sage_core::classes::Classes;
+use sage_core::coding::classes::Classes;
 use sage_lab::Failure;
 use sage_tensors::TensorFile;
 use serde::Serialize;

@@ -2,8 +2,10 @@
 
 use crate::given::{Given, hide};
 use crate::print;
-use sage_core::atomic_file::Product;
-use sage_lab::{Agreement, Failure, Progress, RunArgs, Setup, crosscheck, random_settings};
+use sage_core::Invalid;
+use sage_lab::{
+    Agreement, Engine, Failure, Progress, RunArgs, Scenario, crosscheck_engines, random_settings,
+};
 use serde_json::{Value, json};
 
 const IDLE: &[&str] = &["engine", "packets_csv"];
@@ -14,12 +16,23 @@ const DRAWN: &[&str] = &["seed", "mesh", "policy", "rate", "packets", "ber", "ne
 pub(crate) struct Args {
     #[command(flatten)]
     run: RunArgs,
+    /// The engines to compare; the others are held to the first
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = engine, default_value = "gem5,reference,mesh")]
+    engines: Vec<Engine>,
     /// Check this many seeded random scenarios, in place of the one that the flags describe
     #[arg(long, value_name = "N", conflicts_with = "scenario")]
     random: Option<u64>,
     /// The number of the first of those
     #[arg(long, value_name = "K", default_value_t = 0, requires = "random")]
     first: u64,
+}
+
+fn engine(name: &str) -> Result<Engine, String> {
+    let mut scenario = Scenario::default();
+    scenario
+        .set("engine", name.into(), "--engines")
+        .map_err(|error: Invalid| error.message().to_owned())?;
+    Ok(scenario.engine)
 }
 
 /// Fits the flags of a run to this command.
@@ -45,20 +58,16 @@ fn describe(agreement: &Agreement) -> String {
 
 pub(crate) fn main(args: &Args, given: &Given) -> Result<(), Failure> {
     let base = args.run.scenario()?;
-    given.and_file(&base)?.note(IDLE, "both engines always run, and write their packets");
+    given.and_file(&base)?.note(IDLE, "those of --engines all run, and write their packets");
     let say = |line: String| if base.json { Ok(()) } else { print::text(&line) };
     let conclude = |agreements: Vec<Value>, line: String| match base.json {
         true => print::json(&json!({"format": 1, "scenarios": agreements})),
         false => print::text(&line),
     };
-    if let Some(out) = &base.out {
-        // The built-in engine runs second, and its folder must not be refused after gem5's work.
-        Setup::new(&base)?;
-        Product::Run.check(&out.join("mesh"), &["summary.json", "detail.json", "packets.csv"])?;
-    }
+    let engines = args.engines.iter().map(Engine::to_string).collect::<Vec<_>>().join(", ");
     let Some(count) = args.random else {
-        let agreement = crosscheck(&base, Progress::Shown)?;
-        let line = format!("gem5 and the built-in engine give {}\n", describe(&agreement));
+        let agreement = crosscheck_engines(&base, &args.engines, Progress::Shown)?;
+        let line = format!("The engines ({engines}) give {}\n", describe(&agreement));
         return conclude(vec![record(&agreement)], line);
     };
     given.note(DRAWN, "--random draws its own");
@@ -67,15 +76,17 @@ pub(crate) fn main(args: &Args, given: &Given) -> Result<(), Failure> {
         let (mut scenario, settings) = (base.clone(), random_settings(index));
         settings.iter().try_for_each(|setting| scenario.assign(setting))?;
         let agreement =
-            crosscheck(&scenario, Progress::Hidden).map_err(|failure| match failure {
-                Failure::Failed(why) => Failure::Failed(format!(
-                    "scenario {index} (--set {}): {why}",
-                    settings.join(" --set ")
-                )),
-                other => other,
+            crosscheck_engines(&scenario, &args.engines, Progress::Hidden).map_err(|failure| {
+                match failure {
+                    Failure::Failed(why) => Failure::Failed(format!(
+                        "scenario {index} (--set {}): {why}",
+                        settings.join(" --set ")
+                    )),
+                    other => other,
+                }
             })?;
         say(format!("{index:>4}  {}: {}\n", settings[1..].join(" "), describe(&agreement)))?;
         agreements.push(record(&agreement));
     }
-    conclude(agreements, format!("gem5 and the built-in engine agree on all {count} scenarios\n"))
+    conclude(agreements, format!("The engines ({engines}) agree on all {count} scenarios\n"))
 }

@@ -55,7 +55,7 @@ enum Command {
     Calibrate(calibrate::Command),
     /// Compare H-only with any-class recovery in a simulated HBM; with no arguments, the paper's pilot
     Hbm(hbm::Args),
-    /// Run gem5 and the built-in engine on the same scenarios, and name the first packet that differs
+    /// Run gem5 and the built-in engines on the same scenarios, and name the first packet that differs
     Crosscheck(crosscheck::Args),
     /// Print a completion script for a shell
     Completions {

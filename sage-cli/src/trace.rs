@@ -1,8 +1,8 @@
 //! `sage trace`.
 
 use crate::print;
-use sage_core::geometry::Mesh;
-use sage_core::{Invalid, Packet};
+use sage_core::Invalid;
+use sage_core::network::geometry::Mesh;
 use sage_lab::{Failure, is_interrupted};
 use sage_traffic::{Info, Place, Spec, Tally, parse_count};
 use std::path::PathBuf;
@@ -94,16 +94,16 @@ pub(crate) fn main(command: Command) -> Result<(), Failure> {
         }
     };
     let out = output.and_then(|output| output.file.or(output.out));
-    let mut traffic =
-        sage_traffic::open(&Spec { mesh: common.mesh, packets: common.packets, ..spec })?;
+    let traffic = sage_traffic::open(&Spec { mesh: common.mesh, packets: common.packets, ..spec })?;
     let mut tally = Tally::new(&traffic);
-    let mut count = |packet: Packet| {
-        tally.add(packet);
-        if is_interrupted() { Err(Invalid::new("trace", "interrupted")) } else { Ok(()) }
-    };
+    let proceed =
+        || if is_interrupted() { Err(Invalid::new("trace", "interrupted")) } else { Ok(()) };
     let done = match &out {
-        Some(path) => sage_traffic::write_trace(traffic, path, count),
-        None => traffic.try_for_each(|packet| count(packet?)),
+        Some(path) => sage_traffic::write_trace(traffic, path, |packet| {
+            tally.add(packet);
+            proceed()
+        }),
+        None => tally.add_all(traffic, proceed),
     };
     done.map_err(|error| if is_interrupted() { Failure::Interrupted } else { error.into() })?;
     if common.json {

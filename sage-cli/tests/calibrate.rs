@@ -4,8 +4,8 @@
 mod desk;
 
 use desk::{Desk, project};
-use sage_core::classes::{Class, Classes};
-use sage_core::codec::Codec;
+use sage_core::coding::classes::{Class, Classes};
+use sage_core::coding::codec::Codec;
 use sage_core::random::Stream;
 use sage_lab::calibration::Calibration;
 use serde_json::{Value, json};
@@ -94,7 +94,7 @@ fn a_quantile_a_margin_and_odd_values_are_honoured() {
     assert_eq!(found("--quantile 1 --margin 256")["tensors"][0]["lowest_h"], 4);
     // From 0.5, e0 leads to 1 and e7 far away; the bits between them are 1 already.
     let table = desk_with(&[pattern(0.5)]).sage("calibrate envelope t.safetensors", 0);
-    let table = String::from_utf8(table.stdout).unwrap();
+    let table = table.out;
     assert!(table.contains(" e0 e7 |   e0-e7 |"), "{table}");
     let zeros = desk_with(&[0; 4]).json("calibrate envelope t.safetensors");
     assert_eq!(zeros["tensors"][0]["bound"], 0.0);
@@ -200,7 +200,7 @@ fn held_out_points_do_not_shape_the_fit_that_they_test() {
     let desk = curve(|p| 80.0 * (1.0 - 0.5 / (1.0 + p)) + if p > 7.5 { 3.0 } else { 0.0 });
     let fit = desk.json("calibrate fit curve.csv --plot fit.svg");
     assert!((number(&fit["held_out_rmse"]) - 3.0).abs() < 1e-6, "{fit}");
-    let svg = String::from_utf8(desk.read("fit.svg")).unwrap();
+    let svg = desk.text("fit.svg");
     assert!(svg.matches("<circle").count() == 400 && svg.contains("power law"));
 }
 

@@ -71,7 +71,7 @@ fn the_result_is_the_same_at_any_thread_count_and_keeps_its_format() {
     let desk = Desk::new();
     let stored = std::fs::read(desk::project("sage-hbm/tests/hbm-1.json")).unwrap();
     let pilot = "hbm --json --ber 1e-3 --requests 2k --seeds 2 --threads 3";
-    assert_eq!(String::from_utf8(desk.sage(pilot, 0).stdout), String::from_utf8(stored));
+    assert_eq!(desk.sage(pilot, 0).out.as_bytes(), stored);
 }
 
 #[test]
@@ -85,8 +85,8 @@ fn the_calculators_give_the_papers_spans_and_codes() {
     assert_eq!(column("hbm spans --region 4096 --parity 64", "units"), json!([130, 33, 34]));
     assert_eq!(column("hbm codes --ber 0", "t"), json!([2, 2, 1]));
     assert_eq!(column("hbm codes --ber 0", "failure"), json!([0.0, 0.0, 0.0]));
-    let long = desk.sage("hbm spans --region 262144", 0).stdout;
-    assert!(String::from_utf8(long).unwrap().contains("full word: GF(2^16) has no code"));
+    let long = desk.sage("hbm spans --region 262144", 0).out;
+    assert!(long.contains("full word: GF(2^16) has no code"));
 }
 
 #[test]

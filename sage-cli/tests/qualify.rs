@@ -41,8 +41,8 @@ fn a_run_is_outside_the_envelope_until_its_own_qualification_covers_it() {
 
     let output = desk.sage(&format!("qualify {OWN} --trials 1M --out own --json"), 0);
     let result = desk.read_json(file);
-    assert_eq!((&result["verdict"], desk.read(file)), (&"qualified".into(), output.stdout));
-    let exposure = String::from_utf8(desk.read("own/exposure.csv")).unwrap();
+    assert_eq!((&result["verdict"], desk.text(file)), (&"qualified".into(), output.out));
+    let exposure = desk.text("own/exposure.csv");
     let attempts: f64 = exposure.trim().rsplit(',').next().unwrap().parse().unwrap();
     assert_eq!(result["groups"][0]["attempts"], attempts / 500.0);
 
@@ -83,7 +83,7 @@ fn a_qualification_of_format_1_is_still_read() {
 fn silent_errors_over_the_budget_exit_with_1() {
     let output =
         Desk::new().sage(&format!("qualify {OWN} --set classes.crc_bits=0 --trials 20k"), 1);
-    assert!(String::from_utf8_lossy(&output.stdout).contains("Verdict: over-budget"));
+    assert!(output.out.contains("Verdict: over-budget"));
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn bad_input_is_refused_by_name() {
         ("--out a-file", "a-file"),
     ] {
         let output = desk.sage(&format!("qualify --packets 1k {flags}"), 2);
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(message.contains(named) && output.stdout.is_empty(), "{flags}: {message}");
+        let message = output.err;
+        assert!(message.contains(named) && output.out.is_empty(), "{flags}: {message}");
     }
 }

@@ -16,9 +16,9 @@ impl Desk {
     #[track_caller]
     fn refuses(&self, args: &str, words: &[&str]) {
         let output = self.sage(args, 2);
-        let message = String::from_utf8(output.stderr).unwrap();
+        let message = output.err;
         assert!(words.iter().all(|word| message.contains(word)), "{message}");
-        assert!(output.stdout.is_empty() && message.lines().count() == 1, "{message}");
+        assert!(output.out.is_empty() && message.lines().count() == 1, "{message}");
     }
 }
 
@@ -113,8 +113,7 @@ fn a_node_outside_the_mesh_is_named_before_anything_is_written() {
 
 #[test]
 fn the_output_says_what_latency_and_rate_count() {
-    let table =
-        String::from_utf8(samples().sage("run --mesh 4x4 --packets 100", 0).stdout).unwrap();
+    let table = samples().sage("run --mesh 4x4 --packets 100", 0).out;
     assert!(table.contains("source queueing included") && table.contains("packets/router/cycle"));
 }
 
@@ -172,7 +171,7 @@ fn a_cut_file_is_never_half_read_in_silence() {
         let whole = desk.read(name);
         desk.write(name, &whole[..whole.len() - 1]);
         if name == "t.csv" {
-            let warning = String::from_utf8(desk.sage("trace info t.csv", 0).stderr).unwrap();
+            let warning = desk.sage("trace info t.csv", 0).err;
             assert!(warning.contains("cut short"), "{warning}");
         } else {
             desk.refuses(
@@ -203,7 +202,7 @@ fn a_generated_and_converted_trace_runs_like_its_pattern() {
     let converted = desk.json("trace convert t.csv t.sgt --mesh 7x4");
     assert_eq!(desk.json("trace info t.sgt")["busiest_links"], converted["busiest_links"]);
     assert_eq!(desk.run("--trace t.sgt --seed 4"), desk.run(pattern));
-    let table = String::from_utf8(desk.sage("trace info t.sgt", 0).stdout).unwrap();
+    let table = desk.sage("trace info t.sgt", 0).out;
     assert!(
         ["7x4", "3000", "packets/router/cycle", "Busiest"].iter().all(|word| table.contains(word))
     );

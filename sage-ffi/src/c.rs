@@ -3,9 +3,10 @@
 //! A function that fails returns null or `SAGE_VERDICT_ERROR`, and `sage_last_error` says why.
 
 use crate::guard::guard;
+use sage_console::Failure;
 use sage_core::planning::plan::Planner;
 use sage_core::{Cycle, Invalid, Model, Packet, PacketId, RouterId, Transaction, Verdict};
-use sage_lab::{Failure, Scenario};
+use sage_scenario::Scenario;
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char};
 use std::ptr::null_mut;

@@ -11,7 +11,7 @@ use sage_core::recovery::intercept::Interceptor;
 use sage_core::recovery::layer::{self, Effect, FlitHandle, Original, RecoveryLayer, Release};
 use sage_core::recovery::watchdog::{Health, Watchdog};
 use sage_core::{Cycle, Invalid, RouterId, Verdict};
-use sage_lab::Job;
+use sage_run::Job;
 
 /// Finished originals are handed over in batches of this many.
 const BATCH: usize = 256;

@@ -1,6 +1,6 @@
 //! Where a panic stops.
 
-use sage_lab::Failure;
+use sage_console::Failure;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

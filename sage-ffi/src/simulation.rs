@@ -5,8 +5,10 @@ use crate::fabric::Fabric;
 use crate::guard::{Fatal, bridged};
 use clap::Parser;
 use cxx::{CxxString, CxxVector};
+use sage_console::{Failure, Progress};
 use sage_core::recovery::audit::Ending;
-use sage_lab::{Engine, Failure, Job, Progress, Run, RunArgs};
+use sage_run::{Job, Run};
+use sage_scenario::{Engine, RunArgs};
 use std::collections::VecDeque;
 
 /// SAGE inside gem5's Garnet. The flags are those of `sage run`.

@@ -8,7 +8,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from studies.options import DATA
+from training.options import DATA
 
 ROOT = Path(__file__).resolve().parents[2]
 SAGE = os.environ.get("SAGE_BINARY") or (

@@ -6,8 +6,8 @@ import unittest
 import numpy as np
 import support
 from safetensors.numpy import load_file
-from studies import bf16, fashion
-from studies.accuracy import verdict
+from training import bf16, fashion
+from training.accuracy import verdict
 
 
 class Accuracy(support.Study):

@@ -3,8 +3,8 @@
 import unittest
 
 import numpy as np
-from studies import bf16
-from studies.injection.faults import Fault, FaultyLink
+from training import bf16
+from training.injection.faults import Fault, FaultyLink
 
 COUNT = 200_000
 E3, E7, F6 = (10,), (14,), (6,)

@@ -1,15 +1,15 @@
-use crate::lab::{Lab, finish};
+use crate::support::{campaign_desk, finish};
 
 const SCENARIO: &str = "--mesh 8x8 --packets 3k --ber 1e-3";
 
 #[test]
 fn the_statistics_are_those_of_single_runs_paired_by_seed() {
-    let lab = Lab::new();
+    let desk = campaign_desk();
     let all =
-        lab.json(&format!("compare {SCENARIO} --policies end-to-end,fixed-2 --seeds 3 --seed 7"));
+        desk.json(&format!("compare {SCENARIO} --policies end-to-end,fixed-2 --seeds 3 --seed 7"));
     let runs = [7, 8, 9].map(|seed| {
         ["end-to-end", "fixed-2"]
-            .map(|p| lab.json(&format!("run {SCENARIO} --policy {p} --seed {seed}")))
+            .map(|p| desk.json(&format!("run {SCENARIO} --policy {p} --seed {seed}")))
     });
     for (key, sign) in [("latency_p99_5", -1.0), ("q_del", 1.0), ("planned_segments", -1.0)] {
         let gaps =
@@ -27,12 +27,12 @@ fn the_statistics_are_those_of_single_runs_paired_by_seed() {
 
 #[test]
 fn runs_that_differ_in_more_than_policy_are_refused_as_a_pair() {
-    let (lab, other) = (Lab::new(), format!("run {SCENARIO} --out b"));
-    lab.sage(&format!("run {SCENARIO} --policy fixed-4 --out a"), 0);
-    lab.sage(&other, 0);
-    assert!(lab.sage("compare --runs a b", 0).out.contains("sage against fixed-4; pairs: 1"));
+    let (desk, other) = (campaign_desk(), format!("run {SCENARIO} --out b"));
+    desk.sage(&format!("run {SCENARIO} --policy fixed-4 --out a"), 0);
+    desk.sage(&other, 0);
+    assert!(desk.sage("compare --runs a b", 0).out.contains("sage against fixed-4; pairs: 1"));
     let refused = |reason: &str| {
-        let said = lab.sage("compare --runs a b", 1);
+        let said = desk.sage("compare --runs a b", 1);
         assert!(said.err.contains(reason) && said.out.is_empty(), "{}", said.err);
     };
     for (flags, reason) in [
@@ -42,10 +42,10 @@ fn runs_that_differ_in_more_than_policy_are_refused_as_a_pair() {
         ("--warmup 1k", "differ in reporting window\n"),
         ("--seed 2", "no run of the other policy has its seed"),
     ] {
-        lab.sage(&format!("{other} {flags}"), 0);
+        desk.sage(&format!("{other} {flags}"), 0);
         refused(reason);
     }
-    finish(&mut lab.command_of(lab.other_build(), &other), 0);
+    finish(&mut desk.command_of(desk.other_build(), &other), 0);
     refused("differ in executable hash\n");
 }
 
@@ -60,6 +60,9 @@ fn bad_usage_is_refused_before_any_run() {
         ("--executor slurm", "--out"),
         ("--runs nowhere", "nowhere"),
     ] {
-        assert!(Lab::new().sage(&format!("compare {flags}"), 2).err.contains(named), "{flags}");
+        assert!(
+            campaign_desk().sage(&format!("compare {flags}"), 2).err.contains(named),
+            "{flags}"
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! No command hangs or aborts, whatever becomes of its streams, its workers or its memory.
 
-use crate::lab::{Lab, finish, wait_until};
+use crate::support::{Desk, campaign_desk, finish, wait_until};
 use std::io::Write;
 use std::process::{Child, Stdio};
 
@@ -24,8 +24,8 @@ fn commands() -> Vec<String> {
     with_scenario.chain(others.map(str::to_owned)).collect()
 }
 
-fn send(lab: &Lab, signal: &str, id: impl std::fmt::Display) {
-    finish(&mut lab.shell(&format!("kill -{signal} {id}")), 0);
+fn send(desk: &Desk, signal: &str, id: impl std::fmt::Display) {
+    finish(&mut desk.shell(&format!("kill -{signal} {id}")), 0);
 }
 
 fn status(child: &mut Child) -> Option<i32> {
@@ -33,21 +33,21 @@ fn status(child: &mut Child) -> Option<i32> {
     child.wait().unwrap().code()
 }
 
-fn is_empty(lab: &Lab, folder: &str) -> bool {
-    lab.path(folder).read_dir().into_iter().flatten().next().is_none()
+fn is_empty(desk: &Desk, folder: &str) -> bool {
+    desk.path(folder).read_dir().into_iter().flatten().next().is_none()
 }
 
 #[test]
 fn a_reader_that_has_gone_is_no_failure_and_a_full_stdout_is_one() {
-    let lab = Lab::new();
+    let desk = campaign_desk();
     for command in commands() {
         let (_, closed) = std::io::pipe().unwrap();
-        let mut piped = lab.command(&command);
+        let mut piped = desk.command(&command);
         piped.env("RUST_LOG", "info").stdout(closed.try_clone().unwrap()).stderr(closed);
         assert_eq!(status(&mut piped.spawn().unwrap()), Some(0), "{command}");
         if cfg!(target_os = "linux") {
-            finish(&mut lab.shell(&format!("$0 {command} 2>/dev/full")), 0);
-            let said = finish(&mut lab.shell(&format!("$0 {command} >/dev/full")), 2).err;
+            finish(&mut desk.shell(&format!("$0 {command} 2>/dev/full")), 0);
+            let said = finish(&mut desk.shell(&format!("$0 {command} >/dev/full")), 2).err;
             assert!(said.contains("stdout: cannot be written"), "{command}: {said}");
         }
     }
@@ -55,64 +55,64 @@ fn a_reader_that_has_gone_is_no_failure_and_a_full_stdout_is_one() {
 
 #[test]
 fn a_signal_gives_130_though_stderr_is_closed_or_blocked() {
-    let lab = Lab::new();
+    let desk = campaign_desk();
     for (signal, is_read) in [("INT", false), ("TERM", true)] {
         let (reader, writer) = std::io::pipe().unwrap();
         let _reader = is_read.then_some(reader);
         // It fills the pipe, and ends when the reader has gone.
         let mut filler = writer.try_clone().unwrap();
         std::thread::spawn(move || while filler.write_all(&[0; 4096]).is_ok() {});
-        let mut run = lab.command(&format!("run {ENDLESS} --out r --packets-csv"));
+        let mut run = desk.command(&format!("run {ENDLESS} --out r --packets-csv"));
         let mut child = run.stderr(writer).spawn().unwrap();
-        wait_until(|| !is_empty(&lab, "r"));
-        send(&lab, signal, child.id());
+        wait_until(|| !is_empty(&desk, "r"));
+        send(&desk, signal, child.id());
         assert_eq!(status(&mut child), Some(130), "{signal}");
-        assert!(is_empty(&lab, "r"));
+        assert!(is_empty(&desk, "r"));
     }
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn a_campaign_outlives_a_killed_task_and_a_hangup_under_nohup_and_lets_go_when_told() {
-    let lab = Lab::new();
+    let desk = campaign_desk();
     let script = format!("trap '' HUP; exec $0 compare {ENDLESS} --seeds 1 --out k");
-    let mut child = lab.shell(&script).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = desk.shell(&script).stderr(Stdio::null()).spawn().unwrap();
     let task = |other_than: &str| {
         let mut id = String::new();
         let list = format!("cat /proc/{}/task/*/children; true", child.id());
         wait_until(|| {
-            id = finish(&mut lab.shell(&list), 0).out.trim().to_owned();
+            id = finish(&mut desk.shell(&list), 0).out.trim().to_owned();
             !id.is_empty() && id != other_than
         });
         id
     };
     let first = task("");
-    send(&lab, "HUP", child.id());
-    send(&lab, "KILL", &first);
+    send(&desk, "HUP", child.id());
+    send(&desk, "KILL", &first);
     let second = task(&first);
-    send(&lab, "TERM", child.id());
+    send(&desk, "TERM", child.id());
     assert_eq!(status(&mut child), Some(130));
     let stat = || std::fs::read_to_string(format!("/proc/{second}/stat"));
     wait_until(|| stat().ok().is_none_or(|stat| stat.contains(") Z ")));
-    let said = lab.sage(&format!("compare {ENDLESS} --seeds 1 --out k --collect"), 1).err;
+    let said = desk.sage(&format!("compare {ENDLESS} --seeds 1 --out k --collect"), 1).err;
     assert!(said.contains("SIGKILL") && said.contains("pending"), "{said}");
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn memory_that_cannot_be_had_gives_the_remedy_and_leaves_nothing() {
-    let lab = Lab::new();
+    let desk = campaign_desk();
     let huge = "--mesh 2048x2048 --packets 10 --policy end-to-end";
     let script = format!("ulimit -v 600000; $0 run {huge} --out r --packets-csv");
-    let said = finish(&mut lab.shell(&script), 2).err;
+    let said = finish(&mut desk.shell(&script), 2).err;
     assert!(said.contains("smaller --mesh") && said.lines().count() == 1, "{said}");
-    assert!(is_empty(&lab, "r"));
+    assert!(is_empty(&desk, "r"));
 
     // Some of these limits are first met in DRAMsim3's C++.
     for limit in (40_000..=70_000).step_by(5000) {
         let script =
             format!("ulimit -v {limit}; $0 hbm --requests 2k --seeds 1 --ber 0 --threads 2");
-        let output = lab.shell(&script).output().unwrap();
+        let output = desk.shell(&script).output().unwrap();
         assert!(matches!(output.status.code(), Some(0 | 2)), "{limit}: {output:?}");
     }
 }
@@ -120,8 +120,8 @@ fn memory_that_cannot_be_had_gives_the_remedy_and_leaves_nothing() {
 /// A stack that is larger than any address space makes every new thread fail.
 #[test]
 fn with_no_threads_to_be_had_a_command_works_or_gives_the_remedy() {
-    let lab = Lab::new();
-    lab.sage("campaign small.toml --out k", 0);
+    let desk = campaign_desk();
+    desk.sage("campaign small.toml --out k", 0);
     for (command, status, words) in [
         ("run --mesh 20x20 --packets 2k --threads 4", 0, ""),
         ("verify k", 0, ""),
@@ -129,7 +129,7 @@ fn with_no_threads_to_be_had_a_command_works_or_gives_the_remedy() {
         ("qualify --mesh 4x4 --packets 300", 2, "use fewer"),
         ("hbm", 2, "use fewer"),
     ] {
-        let mut command = lab.command(command);
+        let mut command = desk.command(command);
         let said = finish(command.env("RUST_MIN_STACK", (1u64 << 60).to_string()), status).err;
         assert!(said.contains(words) && !said.contains("internal error"), "{said}");
     }

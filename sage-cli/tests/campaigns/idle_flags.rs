@@ -1,14 +1,14 @@
 //! An option that a command cannot obey is refused or noted, and is not in its help.
 
-use crate::lab::Lab;
+use crate::support::campaign_desk;
 
 const SMALL: &str = "--mesh 4x4 --packets 300";
 
 #[test]
 fn an_idle_option_is_noted_and_changes_nothing() {
-    let lab = Lab::new();
-    lab.write("s.toml", "engine = 'wrapper'");
-    lab.sage("campaign small.toml --out k", 0);
+    let desk = campaign_desk();
+    desk.write("s.toml", "engine = 'wrapper'");
+    desk.sage("campaign small.toml --out k", 0);
     let (plan, qualify) = (format!("plan {SMALL}"), "qualify --packets 300 --trials 100 --seeds 1");
     for (command, option, named) in [
         (&*plan, "--engine gem5", "--engine"),
@@ -22,7 +22,7 @@ fn an_idle_option_is_noted_and_changes_nothing() {
         ("campaign small.toml --out k", "--set threads=2", "--set threads"),
         ("campaign small.toml --out k --collect", "--same-build", "--same-build"),
     ] {
-        let (plain, noted) = (lab.sage(command, 0), lab.sage(&format!("{command} {option}"), 0));
+        let (plain, noted) = (desk.sage(command, 0), desk.sage(&format!("{command} {option}"), 0));
         assert!(noted.err.contains(&format!("note: ignoring {named}:")), "{option}: {}", noted.err);
         assert!(!plain.err.contains("ignoring") && plain.out == noted.out, "{command} {option}");
     }
@@ -30,10 +30,10 @@ fn an_idle_option_is_noted_and_changes_nothing() {
 
 #[test]
 fn finished_runs_cannot_be_given_another_scenario() {
-    let lab = Lab::new();
-    lab.sage("campaign small.toml --out k", 0);
+    let desk = campaign_desk();
+    desk.sage("campaign small.toml --out k", 0);
     for flag in ["--mesh 8x8", "--ber 3e-5", "--engine mesh", "--set network.vcs=2"] {
-        let said = lab.sage(&format!("compare --runs k {flag}"), 2).err;
+        let said = desk.sage(&format!("compare --runs k {flag}"), 2).err;
         let name = flag.split(' ').next().unwrap();
         assert!(said.contains(name) && said.contains("leave out --runs"), "{said}");
     }
@@ -41,7 +41,7 @@ fn finished_runs_cannot_be_given_another_scenario() {
 
 #[test]
 fn help_lists_only_flags_that_do_something() {
-    let lab = Lab::new();
+    let desk = campaign_desk();
     for (command, hidden) in [
         ("plan", "engine threads packets-csv plan"),
         ("qualify", "engine packets-csv"),
@@ -49,7 +49,7 @@ fn help_lists_only_flags_that_do_something() {
         ("saturate", "plan payload"),
         ("compare", "policy"),
     ] {
-        let help = lab.sage(&format!("{command} --help"), 0).out;
+        let help = desk.sage(&format!("{command} --help"), 0).out;
         let lists = |flag: &str| {
             help.lines().any(|line| line.split_whitespace().next() == Some(&format!("--{flag}")))
         };
@@ -59,10 +59,10 @@ fn help_lists_only_flags_that_do_something() {
 
 #[test]
 fn what_a_run_would_note_is_noted_by_the_commands_that_make_many() {
-    let lab = Lab::new();
-    let note = lab.json("run --mesh 4x4 --packets 300")["notes"][0].as_str().unwrap().to_owned();
+    let desk = campaign_desk();
+    let note = desk.json("run --mesh 4x4 --packets 300")["notes"][0].as_str().unwrap().to_owned();
     assert!(note.contains("--hot none"));
     for command in ["plan", "compare --seeds 1", "saturate --policy fixed-2 --seeds 1 --step 100"] {
-        assert!(lab.sage(&format!("{command} {SMALL}"), 0).out.contains(&note), "{command}");
+        assert!(desk.sage(&format!("{command} {SMALL}"), 0).out.contains(&note), "{command}");
     }
 }

@@ -8,12 +8,12 @@ mod desk;
 mod endings;
 mod idle_flags;
 mod inputs;
-mod lab;
 mod report;
 mod reproduce;
 mod saturate;
 mod slurm;
 #[cfg(unix)]
 mod slurm_sites;
+mod support;
 mod verify;
 mod wrapper;

@@ -1,9 +1,9 @@
-use crate::lab::{Lab, finish, skip};
+use crate::support::{Desk, campaign_desk, finish, skip};
 
 const NAME: &str = "</title><script>document.write('ran')</script><img src=x> & co";
 
-fn figures(lab: &Lab, folder: &str) -> Vec<String> {
-    let files = lab.path(folder).join("figures").read_dir().unwrap();
+fn figures(desk: &Desk, folder: &str) -> Vec<String> {
+    let files = desk.path(folder).join("figures").read_dir().unwrap();
     let mut names: Vec<_> =
         files.map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
@@ -11,29 +11,29 @@ fn figures(lab: &Lab, folder: &str) -> Vec<String> {
 }
 
 /// A campaign with a report, in which every name that a user can choose is markup.
-fn campaign() -> Lab {
-    let (lab, map) = (Lab::new(), "<img src=y>.csv");
-    lab.write(map, "x,y,ber\n1,1,0.01\n");
+fn campaign() -> Desk {
+    let (desk, map) = (campaign_desk(), "<img src=y>.csv");
+    desk.write(map, "x,y,ber\n1,1,0.01\n");
     let grid = format!("ber = [1e-5, 1e-3]\npolicy = ['fixed-4', 'sage']\nber_map = [{map:?}]");
     let scenario = "mesh = '8x8'\npackets = 2000";
-    lab.write(
+    desk.write(
         "c.toml",
         format!("name = {NAME:?}\nseeds = 2\n[scenario]\n{scenario}\n[grid]\n{grid}"),
     );
-    lab.sage("campaign c.toml --out c", 0);
-    lab.sage("report c", 0);
-    lab
+    desk.sage("campaign c.toml --out c", 0);
+    desk.sage("report c", 0);
+    desk
 }
 
 #[test]
 fn a_run_has_every_figure_that_its_engine_and_policy_can_give() {
-    let lab = Lab::new();
+    let desk = campaign_desk();
     let drawn = |flags: &str| {
-        lab.sage(&format!("run --packets 2k --out r {flags}"), 0);
-        lab.sage("report r", 0);
-        let page = lab.read("r/report.html");
-        assert!(!page.contains("NaN") && page.matches("<svg").count() == figures(&lab, "r").len());
-        figures(&lab, "r").join(" ").replace(".svg", "").replace("map-", "")
+        desk.sage(&format!("run --packets 2k --out r {flags}"), 0);
+        desk.sage("report r", 0);
+        let page = desk.text("r/report.html");
+        assert!(!page.contains("NaN") && page.matches("<svg").count() == figures(&desk, "r").len());
+        figures(&desk, "r").join(" ").replace(".svg", "").replace("map-", "")
     };
     assert_eq!(
         drawn("--mesh 8x8"),
@@ -45,20 +45,20 @@ fn a_run_has_every_figure_that_its_engine_and_policy_can_give() {
 
 #[test]
 fn a_campaigns_page_has_its_paired_table_and_leaves_out_a_damaged_run() {
-    let lab = campaign();
-    let page = lab.read("c/report.html");
-    let paired = &lab.json("compare --runs c")["comparisons"][1]["metrics"]["latency_mean"];
+    let desk = campaign();
+    let page = desk.text("c/report.html");
+    let paired = &desk.json("compare --runs c")["comparisons"][1]["metrics"]["latency_mean"];
     let [low, high] = [0, 1].map(|end| paired["difference"]["ci95"][end].as_f64().unwrap());
     assert!(page.contains(&format!(">{low:+.2} to {high:+.2}<")));
-    assert!(lab.read("c/figures/trend1-latency_p99_5.svg").contains("p99.5 latency (cycles)"));
-    lab.sage("report c", 0);
-    assert!(lab.read("c/report.html") == page);
+    assert!(desk.text("c/figures/trend1-latency_p99_5.svg").contains("p99.5 latency (cycles)"));
+    desk.sage("report c", 0);
+    assert!(desk.text("c/report.html") == page);
 
-    let run = format!("c/runs/{}", lab.rows("c/results.csv")[0]["run"]);
-    lab.write(format!("{run}/summary.json"), "{}");
-    assert!(lab.sage("report c", 0).err.contains("summary.json has changed"));
-    assert!(lab.read("c/report.html").contains("7 of 8 runs"));
-    lab.sage(&format!("report {run}"), 1);
+    let run = format!("c/runs/{}", desk.csv("c/results.csv")[0]["run"]);
+    desk.write(format!("{run}/summary.json"), "{}");
+    assert!(desk.sage("report c", 0).err.contains("summary.json has changed"));
+    assert!(desk.text("c/report.html").contains("7 of 8 runs"));
+    desk.sage(&format!("report {run}"), 1);
 }
 
 #[test]
@@ -66,9 +66,9 @@ fn a_browser_draws_every_figure_and_keeps_names_as_text() {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let found = std::env::split_paths(&path).map(|dir| dir.join("chromium")).find(|p| p.exists());
     let Some(chromium) = found else { return skip("the browser test", "chromium is not on PATH") };
-    let lab = campaign();
+    let desk = campaign();
     let images: String =
-        figures(&lab, "c").iter().map(|f| format!("<img src='c/figures/{f}'>")).collect();
+        figures(&desk, "c").iter().map(|f| format!("<img src='c/figures/{f}'>")).collect();
     let probe = "onload = () => { const page = frames[0].document;
         const all = (selector) => [...page.querySelectorAll(selector)];
         const outside = (text) => { const [a, b] = [text, text.closest('svg')].map(e => e.getBoundingClientRect());
@@ -81,17 +81,17 @@ fn a_browser_draws_every_figure_and_keeps_names_as_text() {
             files: [...document.images].filter(image => image.naturalWidth > 0).length,
         }) + '@@' }";
     // Alone in a folder, so that the page can draw on nothing beside it.
-    std::fs::create_dir(lab.path("alone")).unwrap();
-    lab.write("alone/report.html", lab.read("c/report.html"));
+    std::fs::create_dir(desk.path("alone")).unwrap();
+    desk.write("alone/report.html", desk.text("c/report.html"));
     let frame = "<iframe src='alone/report.html' width=1300 height=900></iframe>";
-    lab.write("probe.html", format!("{frame}{images}<script>{probe}</script>"));
+    desk.write("probe.html", format!("{frame}{images}<script>{probe}</script>"));
     let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync \
                  --disable-background-networking --disable-component-update \
                  --allow-file-access-from-files --user-data-dir=profile --dump-dom probe.html";
-    let mut command = lab.command_of(chromium, flags);
+    let mut command = desk.command_of(chromium, flags);
     // Chromium will not start its sandbox as root.
     command
-        .args((finish(&mut lab.command_of("id", "-u"), 0).out == "0\n").then_some("--no-sandbox"));
+        .args((finish(&mut desk.command_of("id", "-u"), 0).out == "0\n").then_some("--no-sandbox"));
     let dom = finish(&mut command, 0).out;
     let seen = dom
         .split("@@")
@@ -100,7 +100,7 @@ fn a_browser_draws_every_figure_and_keeps_names_as_text() {
         .replace("&lt;", "<")
         .replace("&gt;", ">")
         .replace("&amp;", "&");
-    let count = figures(&lab, "c").len();
+    let count = figures(&desk, "c").len();
     let expected = serde_json::json!({"heading": NAME, "foreign": 0, "drawn": count, "clipped": [], "files": count});
     assert_eq!(serde_json::from_str::<serde_json::Value>(&seen).unwrap(), expected);
     assert!(count > 20);

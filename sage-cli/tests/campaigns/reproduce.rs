@@ -1,14 +1,14 @@
-use crate::lab::Lab;
+use crate::support::campaign_desk;
 
 const TINY: &str = "--set mesh=10x10 --set packets=4k --set warmup=1k";
 
 #[test]
 fn our_figures_stand_beside_the_papers_and_what_was_changed_is_said() {
-    let (lab, reproduce) = (Lab::new(), format!("reproduce --only headline --out r {TINY}"));
-    let study = &lab.json(&reproduce)["studies"][0];
+    let (desk, reproduce) = (campaign_desk(), format!("reproduce --only headline --out r {TINY}"));
+    let study = &desk.json(&reproduce)["studies"][0];
     let latency = |policy| {
         let run = format!("run --mesh 10x10 --packets 4k --warmup 1k --policy {policy}");
-        lab.json(&run)["latency_mean"].as_f64().unwrap()
+        desk.json(&run)["latency_mean"].as_f64().unwrap()
     };
     let row = |policy: &str, figure: &str| {
         let mut rows = study["rows"].as_array().unwrap().iter();
@@ -19,20 +19,20 @@ fn our_figures_stand_beside_the_papers_and_what_was_changed_is_said() {
     assert_eq!(row("fixed-34", "latency_mean"), [fixed, 418.3, fixed - 418.3]);
     let [ours, paper, _] = row("sage vs fixed-34", "latency_mean cut, %");
     assert!((ours - 100.0 * (1.0 - sage / fixed)).abs() < 1e-9 && (paper - 28.0).abs() < 0.05);
-    let said = lab.sage(&reproduce, 0);
+    let said = desk.sage(&reproduce, 0);
     assert!(said.out.contains("packets=4k, warmup=1k, 3 of the paper's 30 runs"), "{}", said.out);
     assert!(said.err.contains("0 to do"));
 }
 
 #[test]
 fn a_figure_outside_its_tolerance_is_marked() {
-    let said = Lab::new().sage(&format!("reproduce --only wrapper-paired {TINY}"), 0).out;
+    let said = campaign_desk().sage(&format!("reproduce --only wrapper-paired {TINY}"), 0).out;
     assert!(said.contains("DIFFERS") && !said.contains("12 of 12 agree"), "{said}");
 }
 
 #[test]
 fn recentering_gives_the_papers_example() {
-    let found = Lab::new().json("reproduce --only recentering");
+    let found = campaign_desk().json("reproduce --only recentering");
     let rows = found["studies"][0]["rows"].as_array().unwrap();
     let ours: Vec<_> = rows.iter().map(|row| row["ours"]["mean"].as_f64().unwrap()).collect();
     assert_eq!(ours, [122.0, 240.0, 250.0, 4.0]);
@@ -40,12 +40,12 @@ fn recentering_gives_the_papers_example() {
 
 #[test]
 fn a_stored_fault_injection_study_gives_its_rows_and_a_missing_one_its_command() {
-    let (lab, reproduce) = (Lab::new(), "reproduce --only fault-injection --out r");
-    assert!(lab.sage(reproduce, 2).err.contains("scripts/study faults --out DIR/fault-injection"));
+    let (desk, reproduce) = (campaign_desk(), "reproduce --only fault-injection --out r");
+    assert!(desk.sage(reproduce, 2).err.contains("scripts/study faults --out DIR/fault-injection"));
     let stored = include_str!("../../../tests/fixtures/formats/fault-injection-1.json");
-    std::fs::create_dir_all(lab.path("r/fault-injection")).unwrap();
-    lab.write("r/fault-injection/study.json", stored);
-    let found = lab.json(reproduce);
+    std::fs::create_dir_all(desk.path("r/fault-injection")).unwrap();
+    desk.write("r/fault-injection/study.json", stored);
+    let found = desk.json(reproduce);
     let rows = found["studies"][0]["rows"].as_array().unwrap();
     assert!(rows.iter().all(|row| row["ours"]["mean"].is_number() && row["seeds"] == 10));
     let collapse = rows.iter().find(|row| row["policy"] == "unchecked").unwrap();
@@ -53,8 +53,8 @@ fn a_stored_fault_injection_study_gives_its_rows_and_a_missing_one_its_command()
 
     let utf16 = format!("\u{feff}{stored}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for saved in [format!("\u{feff}{stored}").into_bytes(), utf16] {
-        lab.write("r/fault-injection/study.json", saved);
-        assert_eq!(lab.json(reproduce), found);
+        desk.write("r/fault-injection/study.json", saved);
+        assert_eq!(desk.json(reproduce), found);
     }
 
     for (damaged, words) in [
@@ -63,8 +63,8 @@ fn a_stored_fault_injection_study_gives_its_rows_and_a_missing_one_its_command()
         (stored.replacen("\"format\": 1", "\"format\": 2", 1), "of format 1"),
         (stored.replace("best_weight", "other"), "has no /weights/sign/best_weight"),
     ] {
-        lab.write("r/fault-injection/study.json", damaged);
-        let said = lab.sage(reproduce, 2).err;
+        desk.write("r/fault-injection/study.json", damaged);
+        let said = desk.sage(reproduce, 2).err;
         assert!(said.contains("study.json") && said.contains(words), "{said}");
     }
 }

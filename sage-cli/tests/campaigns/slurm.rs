@@ -1,4 +1,4 @@
-use crate::lab::{Lab, finish, skip, wait_until};
+use crate::support::{Desk, campaign_desk, finish, skip, wait_until};
 use std::io::{BufRead, BufReader};
 use std::net::TcpListener;
 use std::process::{Child, Command, Stdio};
@@ -6,16 +6,16 @@ use std::process::{Child, Command, Stdio};
 /// A folder's name with all that a shell or Slurm might interpret.
 const OUT: &str = "it's $HOME %j";
 
-struct Cluster<'a>(&'a Lab, Child);
+struct Cluster<'a>(&'a Desk, Child);
 
 impl<'a> Cluster<'a> {
-    fn start(lab: &'a Lab) -> Result<Self, String> {
+    fn start(desk: &'a Desk) -> Result<Self, String> {
         let sockets = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
         let [a, b] = sockets.map(|socket| socket.local_addr().unwrap().port());
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/slurm-cluster");
-        let mut command = lab.command_of(script, &format!("cluster {a} {b}"));
+        let mut command = desk.command_of(script, &format!("cluster {a} {b}"));
         let child = command.stdin(Stdio::piped()).stderr(Stdio::inherit()).spawn().unwrap();
-        let (mut cluster, mut line) = (Self(lab, child), String::new());
+        let (mut cluster, mut line) = (Self(desk, child), String::new());
         BufReader::new(cluster.1.stdout.take().unwrap()).read_line(&mut line).unwrap();
         if let Some(reason) = line.strip_prefix("skipped: ") {
             return Err(reason.trim().to_owned());
@@ -31,7 +31,8 @@ impl<'a> Cluster<'a> {
     }
 
     fn campaign(&self, flags: &str) -> Command {
-        let mut command = self.command(crate::lab::SAGE, "campaign small.toml --executor slurm");
+        let mut command =
+            self.command(crate::support::SAGE, "campaign small.toml --executor slurm");
         command.args(flags.split_whitespace()).args(["--out", OUT]);
         command
     }
@@ -62,20 +63,20 @@ impl Drop for Cluster<'_> {
 
 #[test]
 fn slurm_gives_the_local_results_through_cancelled_tasks_and_a_killed_campaign() {
-    let lab = Lab::new();
-    let cluster = match Cluster::start(&lab) {
+    let desk = campaign_desk();
+    let cluster = match Cluster::start(&desk) {
         Ok(cluster) => cluster,
         Err(reason) => return skip("the Slurm test", &reason),
     };
-    lab.sage("campaign small.toml --out local", 0);
-    let (rows, table) = (lab.rows("local/results.csv"), format!("{OUT}/results.csv"));
+    desk.sage("campaign small.toml --out local", 0);
+    let (rows, table) = (desk.csv("local/results.csv"), format!("{OUT}/results.csv"));
     let done = |index: usize| {
-        lab.path(format!("{OUT}/runs/{}/manifest.json", rows[index]["run"])).exists()
+        desk.path(format!("{OUT}/runs/{}/manifest.json", rows[index]["run"])).exists()
     };
     assert!(finish(&mut cluster.campaign("--partition none"), 2).err.contains("invalid partition"));
 
     // The second run cannot end while it is held, so its task is sure to be running when cancelled.
-    let held = lab.hold(&format!("{OUT}/runs/{}", rows[1]["run"]));
+    let held = desk.hold(&format!("{OUT}/runs/{}", rows[1]["run"]));
     let flags = "--partition other --time 7 --memory 150M --resubmit 0";
     let campaign = cluster.campaign(flags).spawn().unwrap();
     wait_until(|| [0, 2, 3].into_iter().all(done));
@@ -89,7 +90,7 @@ fn slurm_gives_the_local_results_through_cancelled_tasks_and_a_killed_campaign()
     let said = String::from_utf8(output.stderr).unwrap();
     assert!(said.contains("with 3 tasks") && said.contains("with 1 tasks"), "{said}");
     assert_eq!(output.status.code(), Some(1));
-    assert!(lab.rows(&table)[1]["problem"].contains(&format!("{first} (CANCELLED)")));
+    assert!(desk.csv(&table)[1]["problem"].contains(&format!("{first} (CANCELLED)")));
 
     let mut campaign = cluster.campaign("").spawn().unwrap();
     let second = cluster.last_task(&first);
@@ -103,13 +104,13 @@ fn slurm_gives_the_local_results_through_cancelled_tasks_and_a_killed_campaign()
     drop(held);
     assert!(lines.all(|line| !line.contains("Submitted")), "the running task was submitted again");
     assert!(campaign.wait().unwrap().success());
-    assert_eq!(lab.read(&table), lab.read("local/results.csv"));
+    assert_eq!(desk.text(&table), desk.text("local/results.csv"));
 }
 
 #[test]
 fn a_time_past_the_partitions_limit_is_explained_and_a_shorter_one_recovers() {
-    let lab = Lab::new();
-    let cluster = match Cluster::start(&lab) {
+    let desk = campaign_desk();
+    let cluster = match Cluster::start(&desk) {
         Ok(cluster) => cluster,
         Err(reason) => return skip("the test of Slurm's time limit", &reason),
     };
@@ -126,7 +127,7 @@ fn a_time_past_the_partitions_limit_is_explained_and_a_shorter_one_recovers() {
 
 #[test]
 fn a_machine_with_no_slurm_is_told_so() {
-    let lab = Lab::new();
-    let mut command = lab.command("campaign small.toml --executor slurm");
-    assert!(finish(command.env("PATH", lab.path("")), 2).err.contains("use --executor local"));
+    let desk = campaign_desk();
+    let mut command = desk.command("campaign small.toml --executor slurm");
+    assert!(finish(command.env("PATH", desk.path("")), 2).err.contains("use --executor local"));
 }

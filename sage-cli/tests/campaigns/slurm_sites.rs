@@ -1,7 +1,7 @@
 //! What a Slurm with no accounting database cannot show: caps on queued jobs, and other clusters.
 //! Scripts stand in for its commands. A job waits until `squeue` has asked its own cluster about it.
 
-use crate::lab::{Lab, finish};
+use crate::support::{Desk, campaign_desk, finish};
 use std::process::Command;
 
 const COMMON: &str = r#"#!/bin/bash
@@ -47,49 +47,50 @@ for file in $(ls $queue/*.tasks 2>/dev/null); do
 done
 "#;
 
-fn site() -> Lab {
-    let lab = Lab::new();
+fn site() -> Desk {
+    let desk = campaign_desk();
     for (name, text) in
         [("sbatch", SBATCH), ("squeue", SQUEUE), ("scontrol", "echo MaxArraySize = 1001")]
     {
-        lab.write("script", format!("{COMMON}{text}"));
+        desk.write("script", format!("{COMMON}{text}"));
         // Copied by another process: a handle of ours could leak into a child and block `exec`.
-        finish(&mut lab.command_of("install", &format!("-D script bin/{name}")), 0);
+        finish(&mut desk.command_of("install", &format!("-D script bin/{name}")), 0);
     }
-    lab
+    desk
 }
 
-fn campaign(lab: &Lab, cap: u32, flags: &str) -> Command {
-    let mut command = lab.command(&format!("campaign small.toml --executor slurm --out k {flags}"));
-    let path = format!("{}:{}", lab.path("bin").display(), std::env::var("PATH").unwrap());
-    command.env("PATH", path).env("SITE", lab.path("")).env("CAP", cap.to_string());
+fn campaign(desk: &Desk, cap: u32, flags: &str) -> Command {
+    let mut command =
+        desk.command(&format!("campaign small.toml --executor slurm --out k {flags}"));
+    let path = format!("{}:{}", desk.path("bin").display(), std::env::var("PATH").unwrap());
+    command.env("PATH", path).env("SITE", desk.path("")).env("CAP", cap.to_string());
     command
 }
 
 #[test]
 fn a_cap_on_queued_jobs_is_met_with_smaller_arrays_in_turn() {
-    let lab = site();
-    assert!(finish(&mut campaign(&lab, 0, ""), 2).err.contains("AssocMaxSubmitJobLimit"));
-    finish(&mut campaign(&lab, 3, "--seeds 5 --resubmit 0"), 0);
-    assert_eq!(lab.read("sizes"), "3\n3\n2\n2\n");
+    let desk = site();
+    assert!(finish(&mut campaign(&desk, 0, ""), 2).err.contains("AssocMaxSubmitJobLimit"));
+    finish(&mut campaign(&desk, 3, "--seeds 5 --resubmit 0"), 0);
+    assert_eq!(desk.text("sizes"), "3\n3\n2\n2\n");
 
-    lab.write("other-job", "\n");
-    let said = finish(&mut campaign(&lab, 1, "--seeds 6 --resubmit 0"), 0).err;
+    desk.write("other-job", "\n");
+    let said = finish(&mut campaign(&desk, 1, "--seeds 6 --resubmit 0"), 0).err;
     assert!(said.contains("waiting for room"), "{said}");
 }
 
 #[test]
 fn jobs_are_followed_on_the_cluster_that_took_them_by_a_later_command_too() {
     use std::io::{BufRead, BufReader};
-    let (lab, flags) = (site(), "--sbatch=--clusters=far --resubmit 0");
-    lab.write("down", "");
-    let mut first = campaign(&lab, 9, flags).spawn().unwrap();
+    let (desk, flags) = (site(), "--sbatch=--clusters=far --resubmit 0");
+    desk.write("down", "");
+    let mut first = campaign(&desk, 9, flags).spawn().unwrap();
     let mut lines = BufReader::new(first.stderr.take().unwrap()).lines().map(Result::unwrap);
     assert!(lines.any(|line| line.contains("`scancel --clusters=far --name=sage-")));
     assert!(lines.any(|line| line.ends_with("is ReqNodeNotAvail, Reserved for maintenance")));
     first.kill().and_then(|()| first.wait()).unwrap();
 
-    std::fs::remove_file(lab.path("down")).unwrap();
-    finish(&mut campaign(&lab, 9, flags), 0);
-    assert_eq!(lab.read("sizes"), "4\n");
+    std::fs::remove_file(desk.path("down")).unwrap();
+    finish(&mut campaign(&desk, 9, flags), 0);
+    assert_eq!(desk.text("sizes"), "4\n");
 }

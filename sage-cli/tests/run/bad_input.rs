@@ -6,9 +6,9 @@ use sage_core::random::Stream;
 #[track_caller]
 fn refuses(desk: &Desk, args: &str, words: &[&str]) {
     let output = desk.sage(args, 2);
-    let message = String::from_utf8(output.stderr).unwrap();
+    let message = output.err;
     assert!(words.iter().all(|word| message.contains(word)), "{args}: {message}");
-    assert_eq!((message.matches("error: ").count(), output.stdout.len()), (1, 0), "{message}");
+    assert_eq!((message.matches("error: ").count(), output.out.len()), (1, 0), "{message}");
     assert!(!desk.path("out").exists(), "{args}");
 }
 

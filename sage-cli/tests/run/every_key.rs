@@ -8,8 +8,12 @@ use std::process::Command;
 
 /// Each engine, with the variable that it needs, and whether it is tried in every setting. The others
 /// try each key in the one setting where it should matter.
-const ENGINES: [(&str, Option<&str>, bool); 3] =
-    [("mesh", None, true), ("wrapper", None, false), ("gem5", Some("SAGE_GEM5"), false)];
+const ENGINES: [(&str, Option<&str>, bool); 4] = [
+    ("mesh", None, true),
+    ("reference", None, false),
+    ("wrapper", None, false),
+    ("gem5", Some("SAGE_GEM5"), false),
+];
 
 /// Busy and noisy enough for every mechanism to have work.
 const BASE: &str =

@@ -79,7 +79,7 @@ fn a_length_in_cycles_goes_wherever_one_in_packets_does() {
     let (desk, flags) = (Desk::new(), "--mesh 6x6 --cycles 700");
     let expected = desk.run(&format!("{flags} --out run"));
     desk.sage("verify run", 0);
-    desk.write("keys.toml", desk.sage(&format!("run {flags} --keys"), 0).stdout);
+    desk.write("keys.toml", desk.sage(&format!("run {flags} --keys"), 0).out);
     assert_eq!(desk.run("keys.toml"), expected);
     assert_eq!(desk.run("keys.toml --packets 90")["originals"], 90);
     desk.write("packets.toml", "packets = 50\n");

@@ -1,4 +1,4 @@
-//! The built-in engine against Garnet: its recorded packets everywhere, and gem5 itself where
+//! The built-in engines against Garnet: its recorded packets everywhere, and gem5 itself where
 //! `SAGE_GEM5` names one.
 
 use crate::desk::{Desk, needs, project};
@@ -13,8 +13,8 @@ fn fixtures_match(engine: &str) {
         let name = file.unwrap().file_name().into_string().unwrap();
         let Some(name) = name.strip_suffix(".toml") else { continue };
         desk.sage(&format!("run {name}.toml --engine {engine} --out out --packets-csv"), 0);
-        let [ours, garnets] = ["out/packets.csv", &format!("{name}.csv")]
-            .map(|file| String::from_utf8(desk.read(file)).unwrap());
+        let [ours, garnets] =
+            ["out/packets.csv", &format!("{name}.csv")].map(|file| desk.text(file));
         assert_eq!(ours.lines().zip(garnets.lines()).find(|(a, b)| a != b), None, "{name}");
         assert_eq!(ours.len(), garnets.len(), "{name}");
         checked += 1;
@@ -23,20 +23,9 @@ fn fixtures_match(engine: &str) {
 }
 
 #[test]
-fn the_built_in_engine_gives_garnets_recorded_packets() {
+fn the_built_in_engines_give_garnets_recorded_packets() {
     fixtures_match("mesh");
-}
-
-#[test]
-fn random_scenarios_close_their_books() {
-    let desk = Desk::new();
-    for index in 0..60 {
-        let settings = sage_lab::random_settings(index).join(" --set ");
-        let output = desk.command(&format!("run --threads 1 --set {settings}")).output().unwrap();
-        let said = String::from_utf8_lossy(&output.stderr);
-        let small_store = settings.contains("store_entries") && said.contains("deadlock: flits");
-        assert!(output.status.success() || small_store, "{settings}: {said}");
-    }
+    fixtures_match("reference");
 }
 
 #[test]
@@ -47,6 +36,11 @@ fn gem5_agrees_and_its_gates_catch_breaches() {
     let desk = Desk::new();
     desk.sage("crosscheck --random 16", 0);
     desk.sage(&format!("crosscheck {DEADLOCK}"), 0);
+    // The summaries must agree in their notes too: here, of a guessed mesh and of a short trace.
+    desk.write("t.csv", "cycle,src,dst\n0,0,7\n5,3,1\n");
+    for length in ["--packets 9", "--cycles 4"] {
+        desk.sage(&format!("crosscheck --trace t.csv {length}"), 0);
+    }
     desk.write("silence.csv", "cycle,src,dst\n0,0,15\n5000000000,15,0\n5000000000,7,7\n");
     desk.sage("crosscheck --mesh 4x4 --trace silence.csv", 0);
     let flags = "--mesh 4x4 --packets 500 --ber 1e-3";
@@ -74,7 +68,7 @@ fn gem5_runs_the_script_as_a_good_citizen() {
         "--debug-flags=Sage --debug-file=life.txt",
         &format!("{flags} --json --trace-packet 7"),
     );
-    assert_eq!(traced.stdout, desk.sage(&format!("run {flags} --json"), 0).stdout);
+    assert_eq!(traced.stdout, desk.sage(&format!("run {flags} --json"), 0).out.as_bytes());
     let life = text(desk.read("m5out/life.txt"));
     assert!(life.contains("leaves interface") && life.contains("check at router"), "{life}");
     assert!(life.lines().all(|line| line.contains("packet 7:")));
@@ -108,7 +102,7 @@ fn the_patches_leave_a_stock_garnet_simulation_alone() {
         let mut command = Command::new(binary);
         command.arg(source.join("configs/example/ruby_random_test.py")).args(flags.split(' '));
         assert!(command.current_dir(desk.path("")).output().unwrap().status.success());
-        let text = String::from_utf8(desk.read("m5out/stats.txt")).unwrap();
+        let text = desk.text("m5out/stats.txt");
         text.lines().filter(|line| !line.starts_with("host")).map(str::to_owned).collect::<Vec<_>>()
     };
     let expected = statistics(stock);

@@ -5,6 +5,7 @@ mod changing_faults;
 #[path = "../support/desk.rs"]
 mod desk;
 mod determinism;
+mod engines;
 mod every_key;
 mod figures;
 mod garnet;

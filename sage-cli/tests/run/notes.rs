@@ -5,9 +5,8 @@ use crate::desk::Desk;
 /// What is printed above the figures. Every note is printed, there or below.
 #[track_caller]
 fn heading(desk: &Desk, flags: &str) -> String {
-    let printed = desk.sage(&format!("run --packets 50 --out out {flags}"), 0).stdout;
-    let (printed, summary) =
-        (String::from_utf8(printed).unwrap(), desk.read_json("out/summary.json"));
+    let printed = desk.sage(&format!("run --packets 50 --out out {flags}"), 0).out;
+    let (printed, summary) = (printed, desk.read_json("out/summary.json"));
     for note in summary["notes"].as_array().unwrap() {
         assert!(printed.contains(note.as_str().unwrap()), "{note}");
     }

@@ -44,7 +44,7 @@ fn link_demand_and_flit_hops_count_real_crossings() {
 #[test]
 fn the_manifest_names_every_file_and_only_out_gets_any() {
     let desk = Desk::new();
-    let printed = desk.sage("run --mesh 6x6 --packets 500 --json", 0).stdout;
+    let printed = desk.sage("run --mesh 6x6 --packets 500 --json", 0).out.into_bytes();
     assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 0);
     desk.rows("--mesh 6x6 --packets 500");
     assert_eq!(desk.read("out/summary.json"), printed);
@@ -68,14 +68,14 @@ fn a_flag_wins_over_the_file_and_the_printed_keys_give_the_same_run() {
     );
     let expected = desk.run("--mesh 9x7 --packets 2k --ber 1e-4 --hot 1,1 --set network.vcs=2");
     assert_eq!(desk.run("s.toml --ber 1e-4"), expected);
-    desk.write("all.toml", desk.sage("run s.toml --ber 1e-4 --keys", 0).stdout);
+    desk.write("all.toml", desk.sage("run s.toml --ber 1e-4 --keys", 0).out.into_bytes());
     assert_eq!(desk.run("all.toml"), expected);
 }
 
 #[test]
 fn the_shipped_scenario_holds_the_defaults() {
     let desk = Desk::with("configs/scenarios");
-    let keys = |args: &str| desk.sage(&format!("run --keys {args}"), 0).stdout;
+    let keys = |args: &str| desk.sage(&format!("run --keys {args}"), 0).out.into_bytes();
     let flags = "--packets 17.25M --warmup 2M --rate 0.0108 --pattern uniform";
     assert_eq!(String::from_utf8(keys("headline.toml")), String::from_utf8(keys(flags)));
 }

@@ -133,6 +133,7 @@ pub(crate) fn sabotage_is_caught(engine: &str) {
 #[test]
 fn a_doubled_credit_an_overtake_and_a_lost_nack_are_each_caught() {
     sabotage_is_caught("mesh");
+    sabotage_is_caught("reference");
 }
 
 #[test]

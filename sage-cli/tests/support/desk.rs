@@ -4,7 +4,7 @@
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 pub(crate) const SAGE: &str = env!("CARGO_BIN_EXE_sage");
@@ -28,6 +28,21 @@ impl Row {
     pub(crate) fn latency(&self) -> u64 {
         self.terminated - self.generated
     }
+}
+
+/// What a command printed.
+pub(crate) struct Said {
+    pub(crate) out: String,
+    pub(crate) err: String,
+}
+
+/// Runs `command`, which must exit with `status`.
+#[track_caller]
+pub(crate) fn finish(command: &mut Command, status: i32) -> Said {
+    let output = command.output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(status), "{command:?}: {out}{err}");
+    Said { out, err }
 }
 
 /// A path in this project.
@@ -72,16 +87,20 @@ impl Desk {
         desk
     }
 
-    pub(crate) fn path(&self, name: &str) -> PathBuf {
+    pub(crate) fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.0.path().join(name)
     }
 
-    pub(crate) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+    pub(crate) fn write(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) {
         std::fs::write(self.path(name), bytes).unwrap();
     }
 
     pub(crate) fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn text(&self, name: impl AsRef<Path>) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
     }
 
     pub(crate) fn read_json(&self, name: &str) -> Value {
@@ -91,6 +110,8 @@ impl Desk {
     pub(crate) fn command_of(&self, program: impl AsRef<Path>, args: &str) -> Command {
         let mut command = Command::new(program.as_ref());
         command.args(args.split_whitespace()).current_dir(&self.0).env_remove("RUST_LOG");
+        // The wrapper's curves are kept on the desk, and not in the user's own cache.
+        command.env("SAGE_CACHE", self.path("cache")).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 
@@ -106,22 +127,19 @@ impl Desk {
     }
 
     #[track_caller]
-    pub(crate) fn sage(&self, args: &str, status: i32) -> Output {
-        let output = self.command(args).output().unwrap();
-        let said = String::from_utf8_lossy(&output.stderr);
-        assert_eq!(output.status.code(), Some(status), "{args}: {said}");
-        output
+    pub(crate) fn sage(&self, args: &str, status: i32) -> Said {
+        finish(&mut self.command(args), status)
     }
 
     /// What `sage` says on stderr when it exits with `status`.
     #[track_caller]
     pub(crate) fn complaint(&self, args: &str, status: i32) -> String {
-        String::from_utf8(self.sage(args, status).stderr).unwrap()
+        self.sage(args, status).err
     }
 
     #[track_caller]
     pub(crate) fn json(&self, args: &str) -> Value {
-        serde_json::from_slice(&self.sage(&format!("{args} --json"), 0).stdout).unwrap()
+        serde_json::from_str(&self.sage(&format!("{args} --json"), 0).out).unwrap()
     }
 
     /// The summary of a run.
@@ -134,7 +152,7 @@ impl Desk {
     #[track_caller]
     pub(crate) fn rows(&self, args: &str) -> Vec<Row> {
         self.run(&format!("--out out --packets-csv {args}"));
-        let text = String::from_utf8(self.read("out/packets.csv")).unwrap();
+        let text = self.text("out/packets.csv");
         let row = |(id, line): (usize, &str)| {
             let cells: Vec<_> = line.split(',').collect();
             let number = |column: usize| cells[column].parse::<u64>().unwrap();

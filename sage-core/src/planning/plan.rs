@@ -1,9 +1,12 @@
 //! Checkpoint plans: where one original is checked, who decides that, and the file that holds them.
 
+mod batch;
 mod file;
 mod optimal;
 mod planner;
 
+#[doc(hidden)]
+pub use batch::plan_all;
 pub use file::{PLAN_FORMAT, PlanHeader, PlanReader, PlanWriter};
 pub use optimal::OptimalConfig;
 pub(crate) use optimal::{Optimiser, View};

@@ -176,7 +176,8 @@ fn a_failure_or_a_kill_at_each_write_leaves_the_old_run_or_the_new() {
     if !desk.shell("strace -o /dev/null true").output().unwrap().status.success() {
         return crate::desk::skip("failing each write", "strace cannot be run");
     }
-    let summary = |seed| desk.sage(&format!("run {SMALL} --json --seed {seed}"), 0).stdout;
+    let summary =
+        |seed| desk.sage(&format!("run {SMALL} --json --seed {seed}"), 0).out.into_bytes();
     let (old, new) = (summary(1), summary(2));
     let mut faults = 0;
     for (calls, fault) in [
@@ -199,7 +200,7 @@ fn a_failure_or_a_kill_at_each_write_leaves_the_old_run_or_the_new() {
             let found = desk.read("r/summary.json");
             assert!(found == new || found == old && !succeeded, "{script}");
             assert_eq!(desk.read("r/notes.txt"), b"mine");
-            let log = String::from_utf8(desk.read("log")).unwrap();
+            let log = desk.text("log");
             if !log.contains("INJECTED") && !log.contains("SIGKILL") {
                 break;
             }

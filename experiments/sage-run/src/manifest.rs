@@ -1,0 +1,117 @@
+//! `manifest.json`: what was run, by what, and whether it passed its gates.
+
+use crate::Gate;
+use crate::identity::sha256;
+use sage_core::Model;
+use sage_core::faults::FaultMap;
+use sage_core::network::geometry::Port;
+use sage_scenario::PayloadFile;
+use sage_scenario::Scenario;
+use sage_scenario::Window;
+use sage_traffic::Provenance;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::collections::BTreeMap;
+
+/// The version of `manifest.json`.
+pub(crate) const MANIFEST_FORMAT: u32 = 1;
+
+/// SHA-256 hashes of what a result depends on.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Hashes {
+    /// SAGE's sources.
+    pub sources: String,
+    /// The program that ran, unless it could not be read.
+    pub executable: Option<String>,
+    /// Every original's cycle, source and destination, and the payload.
+    pub traffic: String,
+    /// Every link's BER at every cycle, the bursts, and whether they reach the header.
+    pub fault_map: String,
+    /// Every original's checkpoints.
+    pub plan: String,
+    /// The mesh, and the `network`, `classes`, `checker` and `recovery` tables.
+    pub network: String,
+}
+
+/// The record of one run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// The version of this record.
+    pub format: u32,
+    /// The version of SAGE.
+    pub version: String,
+    /// The command line.
+    pub command: Vec<String>,
+    /// Every key, with defaults filled in, less those that only say how to run and where to write.
+    pub scenario: Scenario,
+    /// Where the traffic came from.
+    pub traffic: Provenance,
+    /// The reported originals.
+    pub window: Window,
+    /// What the result depends on.
+    pub hashes: Hashes,
+    /// The checks made.
+    pub gates: Vec<Gate>,
+    /// By name: the SHA-256 of each other file of the run.
+    pub files: BTreeMap<String, String>,
+}
+
+fn absorb(hasher: &mut Sha256, model: &Model, map: &FaultMap) {
+    for at in model.mesh().coords() {
+        for ber in Port::SIDES.into_iter().filter_map(|port| map.link_ber(at, port)) {
+            hasher.update(ber.to_le_bytes());
+        }
+    }
+}
+
+impl Hashes {
+    pub(crate) fn new(
+        model: &Model,
+        traffic: String,
+        payload_file: Option<&PayloadFile>,
+        plan: String,
+    ) -> Self {
+        let mut fault_map = Sha256::new_with_prefix(model.mesh().to_string());
+        absorb(&mut fault_map, model, &model.faults);
+        // What is off by default adds nothing, so that the paper's runs keep their hashes.
+        for (cycle, map) in model.schedule.maps() {
+            fault_map.update(cycle.0.to_le_bytes());
+            absorb(&mut fault_map, model, map);
+        }
+        if !model.bursts.are_absent() {
+            fault_map.update(model.bursts.to_string());
+        }
+        if model.classes.header_bytes > 0 {
+            fault_map.update("exposed header");
+        }
+        let tables = (
+            model.mesh().to_string(),
+            &model.network,
+            &model.classes,
+            &model.checker,
+            &model.recovery,
+        );
+        Self {
+            sources: crate::identity::sources().to_owned(),
+            executable: crate::identity::executable().map(str::to_owned),
+            traffic: payload_file
+                .map(|payload_file| payload_file.hash_with(&traffic))
+                .unwrap_or(traffic),
+            fault_map: format!("{:x}", fault_map.finalize()),
+            plan,
+            network: sha256(&serde_json::to_vec(&tables).expect("plain data")),
+        }
+    }
+}
+
+impl Manifest {
+    /// The gates that failed, as one message; `None` if all passed.
+    pub fn failures(&self) -> Option<String> {
+        let failed = self.gates.iter().filter(|gate| !gate.passed);
+        let lines: String =
+            failed.map(|g| format!("\n  {}/{}: {}", g.group, g.name, g.evidence)).collect();
+        (!lines.is_empty()).then(|| format!("the run failed its gates, and has no result:{lines}"))
+    }
+}

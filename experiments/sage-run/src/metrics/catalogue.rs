@@ -1,0 +1,113 @@
+//! The figures of a summary: what each is called, its unit, how it prints and which way is better.
+//!
+//! The printed summary, `results.csv`, comparisons and reports all go by this list. A new figure
+//! is a field of [`Summary`](super::Summary) and one line here.
+
+/// Which way a figure is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Better {
+    Higher,
+    Lower,
+}
+
+/// One figure of a summary.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Metric {
+    /// Its key in `summary.json`.
+    pub key: &'static str,
+    /// What people call it.
+    pub name: &'static str,
+    /// What it is counted in; empty for a plain count.
+    pub unit: &'static str,
+    /// The digits that are printed after the point.
+    pub decimals: usize,
+    /// Whether a campaign's report draws it.
+    pub is_drawn: bool,
+    /// None for a figure that describes a run, and that policies are not ranked by.
+    better: Option<Better>,
+}
+
+impl Metric {
+    const fn new(
+        key: &'static str,
+        name: &'static str,
+        unit: &'static str,
+        decimals: usize,
+    ) -> Self {
+        Self { key, name, unit, decimals, is_drawn: false, better: None }
+    }
+
+    const fn better(self, way: Better) -> Self {
+        Self { better: Some(way), ..self }
+    }
+
+    const fn drawn(self) -> Self {
+        Self { is_drawn: true, ..self }
+    }
+
+    /// Whether policies are compared by it.
+    pub fn is_compared(&self) -> bool {
+        self.better.is_some()
+    }
+
+    /// Whether a change of `difference` is for the better.
+    pub fn improves(&self, difference: f64) -> bool {
+        match self.better {
+            Some(Better::Higher) => difference > 0.0,
+            Some(Better::Lower) => difference < 0.0,
+            None => false,
+        }
+    }
+
+    /// Its name, with its unit in brackets.
+    pub fn label(&self) -> String {
+        match self.unit {
+            "" => self.name.to_owned(),
+            unit => format!("{} ({unit})", self.name),
+        }
+    }
+
+    /// `value` as it is printed. A count has its thousands set apart.
+    pub fn show(&self, value: f64) -> String {
+        match self.decimals {
+            0 => indicatif::HumanCount(value.round() as u64).to_string(),
+            decimals => format!("{value:.decimals$}"),
+        }
+    }
+}
+
+use Better::{Higher, Lower};
+
+/// Every figure that is one number, in the order in which they are shown.
+#[rustfmt::skip]
+pub const METRICS: &[Metric] = &[
+    Metric::new("originals", "originals", "", 0),
+    Metric::new("accepted", "accepted", "", 0),
+    Metric::new("dropped", "dropped", "", 0),
+    Metric::new("drop_rate", "drop rate", "fraction", 4).better(Lower).drawn(),
+    Metric::new("self_sends", "self-sends", "", 0),
+    Metric::new("throughput", "throughput", "packets/router/cycle", 5).better(Higher).drawn(),
+    Metric::new("hops_mean", "mean hops", "links in a route", 2),
+    Metric::new("q_del", "delivered quality", "0 to 1", 4).better(Higher).drawn(),
+    Metric::new("q_acc", "accepted quality", "0 to 1", 4),
+    Metric::new("psi_del", "mean latency / quality", "cycles", 1).better(Lower).drawn(),
+    Metric::new("latency_mean", "mean latency", "cycles", 1).better(Lower).drawn(),
+    Metric::new("latency_p50", "p50 latency", "cycles", 1).better(Lower),
+    Metric::new("latency_p99_5", "p99.5 latency", "cycles", 1).better(Lower).drawn(),
+    Metric::new("latency_p99_9", "p99.9 latency", "cycles", 1).better(Lower),
+    Metric::new("source_queue_mean", "source queueing", "cycles", 2).better(Lower),
+    Metric::new("replay_hops", "replay hops", "per original", 3).better(Lower).drawn(),
+    Metric::new("wasted_hops", "wasted hops", "per original", 3).better(Lower),
+    Metric::new("ctrl_hops", "CTRL hops", "per original", 3).better(Lower),
+    Metric::new("planned_segments", "planned segments", "per original", 3).better(Lower),
+    Metric::new("reached_checks", "reached checks", "per original", 3).better(Lower),
+    Metric::new("flit_hops", "flit-hops", "in the whole run", 0),
+    Metric::new("cycles", "length of the run", "cycles", 0),
+    Metric::new("max_link_demand", "max link demand", "flits per cycle", 3).better(Lower),
+    Metric::new("injection_overhang", "injection ended", "cycles after the last generation", 0),
+    Metric::new("quiescence", "network fell quiet", "cycles after the last generation", 0),
+    Metric::new("store_peak", "checkpoint store", "snapshots at the fullest input", 0),
+    Metric::new("effective_load", "effective load", "packets/router/cycle", 5),
+    Metric::new("learning_hops", "learning hops", "of the CTRL hops", 3),
+];

@@ -1,0 +1,200 @@
+//! `summary.json`.
+
+use super::maps::Site;
+use super::overload::{Bottleneck, acceptance_note, growth_note};
+use super::tally::{QUALITY_SCALE, Tally};
+use super::{Stability, Stationarity};
+use crate::Damage;
+use sage_core::Model;
+use sage_core::planning::header::HeaderBits;
+use sage_core::planning::policy::Feedback;
+use sage_core::recovery::audit::Audit;
+use serde::{Deserialize, Serialize};
+
+/// The version of `summary.json`.
+const SUMMARY_FORMAT: u32 = 1;
+
+const UNITS: &str = "latency: cycles from generation to acceptance or drop, source queueing included; \
+                     rate and throughput: packets per router per cycle; link demand: flits per cycle";
+
+/// From this share of the reported originals, self-sends get a warning.
+const WEIGHTY_SELF_SENDS: f64 = 0.01;
+
+/// The result of a run. What an engine cannot know is `None`, and so is what a stored summary
+/// does not hold.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The version of this record.
+    pub format: u32,
+    /// The reported population.
+    pub originals: u64,
+    /// Those that were accepted.
+    pub accepted: u64,
+    /// Those that were dropped.
+    pub dropped: u64,
+    /// The fraction dropped.
+    pub drop_rate: f64,
+    /// Those whose source is their destination. Each is accepted at once, with quality 1.
+    pub self_sends: Option<u64>,
+    /// Originals accepted, reported or not, per router per cycle while the reported ones were being
+    /// generated.
+    pub throughput: Option<f64>,
+    /// The mean length of their routes, in links between routers.
+    pub hops_mean: Option<f64>,
+    /// Mean quality, with 0 for a drop.
+    pub q_del: f64,
+    /// Mean quality of the accepted; 0 if there are none.
+    pub q_acc: f64,
+    /// Mean latency over `q_del`; `None` if that is 0.
+    pub psi_del: Option<f64>,
+    /// Mean cycles from generation to acceptance or drop.
+    pub latency_mean: Option<f64>,
+    /// Their median, by nearest rank.
+    pub latency_p50: Option<f64>,
+    /// Their 99.5th percentile.
+    pub latency_p99_5: Option<f64>,
+    /// Their 99.9th.
+    pub latency_p99_9: Option<f64>,
+    /// Mean cycles from generation to injection.
+    pub source_queue_mean: Option<f64>,
+    /// Per original: the hops of attempts after the first.
+    pub replay_hops: f64,
+    /// Per original: DATA hops that were not part of an accepted original's route.
+    pub wasted_hops: f64,
+    /// Per original: CTRL hops.
+    pub ctrl_hops: f64,
+    /// Per original: segments planned.
+    pub planned_segments: f64,
+    /// Per original: checks reached.
+    pub reached_checks: f64,
+    /// In the whole run: crossings of links between routers.
+    pub flit_hops: Option<u64>,
+    /// In the whole run: the cycle in which the network fell quiet.
+    pub cycles: Option<u64>,
+    /// The reported originals' flits on the busiest link, per cycle of their generation.
+    pub max_link_demand: Option<f64>,
+    /// Cycles from the last generation to the last injection.
+    pub injection_overhang: Option<u64>,
+    /// Cycles from the last generation until the network fell quiet.
+    pub quiescence: Option<u64>,
+    /// The most snapshots at one router input, if they were counted.
+    pub store_peak: Option<u64>,
+    /// The wrapper's place on its curve, in packets per router per cycle.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effective_load: Option<f64>,
+    /// Under `sage-online`: the part of `ctrl_hops` that its reports and bulletins make, as a mean
+    /// over all the originals of the run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub learning_hops: Option<f64>,
+    /// The header, if it is exposed to faults.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub header_bits: Option<HeaderBits>,
+    /// The errors of the payload, if there is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub payload: Option<Damage>,
+    /// Whether the queues stayed bounded.
+    pub stationarity: Stationarity,
+    /// What the figures are counted in.
+    pub units: String,
+    /// What a reader of the figures should know.
+    pub notes: Vec<String>,
+}
+
+impl Summary {
+    /// The summary of a closed tally that has at least one reported original.
+    pub(crate) fn new(model: &Model, tally: &Tally, audit: &Audit, notes: Vec<String>) -> Self {
+        let (mut summary, generated) =
+            (Self::unjudged(model, tally, audit, notes), tally.generated);
+        // Twice the longest route, checks included: by then a stable backlog has stopped growing.
+        let checks = tally.sums.reached_checks.div_ceil(tally.sums.originals);
+        let crossing = u64::from(model.mesh().diameter()) * model.network.hop_cycles();
+        let fill = 2 * (crossing + checks * model.checker.timing().latency);
+        let (growing, bottleneck) =
+            (tally.queues.growing(generated, &tally.interfaces), Bottleneck::of(model, tally));
+        // A link that a cohort overloads may have caught up before the traffic ends.
+        let drain = summary.quiescence.unwrap_or(0) as f64;
+        let is_behind = bottleneck.and_then(|link| link.excess()).is_some_and(|it| it <= drain);
+        let (overhang, overloaded) =
+            (tally.last_injection - generated.last, is_behind || !growing.is_empty());
+        summary.stationarity =
+            tally.timeline.diagnose(generated.first, generated.last, fill, overhang, overloaded);
+        if summary.stationarity.verdict == Stability::Saturated {
+            summary.notes.extend(bottleneck.map(|link| link.note()));
+            summary.notes.extend(growth_note(model.mesh(), &growing));
+        }
+        summary
+    }
+
+    /// The same with no verdict yet: it says `too-short`.
+    pub(crate) fn unjudged(
+        model: &Model,
+        tally: &Tally,
+        audit: &Audit,
+        mut notes: Vec<String>,
+    ) -> Self {
+        let (sums, generated) = (&tally.sums, tally.generated);
+        let mean = |sum: u128| sum as f64 / sums.originals as f64;
+        let (accepted, quality) =
+            (sums.originals - sums.dropped, sums.quality as f64 / QUALITY_SCALE);
+        let (q_del, latency_mean) = (quality / sums.originals as f64, mean(sums.latency));
+        let overhang = tally.last_injection - generated.last;
+        let quiet = tally.last_outcome.max(audit.last_ejection);
+        let busiest = tally.maps.sites.iter().map(Site::busiest).fold(0.0, f64::max);
+        let router_cycles = f64::from(model.mesh().routers()) * tally.reported_cycles();
+        let self_share = mean(sums.self_sends.into());
+        notes.extend((self_share >= WEIGHTY_SELF_SENDS).then(|| {
+            format!(
+                "Self-sends are {} of the {} reported originals ({:.1}%). They cross no link, and \
+                 count with latency 0 and quality 1, so the figures flatter the network.",
+                sums.self_sends,
+                sums.originals,
+                100.0 * self_share
+            )
+        }));
+        notes.extend(acceptance_note(model, tally));
+        let learning_hops = audit.learning_hops as f64 / tally.originals as f64;
+        Self {
+            format: SUMMARY_FORMAT,
+            originals: sums.originals,
+            accepted,
+            dropped: sums.dropped,
+            drop_rate: mean(sums.dropped.into()),
+            self_sends: Some(sums.self_sends),
+            throughput: Some(tally.acceptances.count() as f64 / router_cycles),
+            hops_mean: Some(mean(sums.route_hops.into())),
+            q_del,
+            q_acc: if accepted > 0 { quality / accepted as f64 } else { 0.0 },
+            psi_del: (q_del > 0.0).then(|| latency_mean / q_del),
+            latency_mean: Some(latency_mean),
+            latency_p50: Some(tally.latencies.quantile(500) as f64),
+            latency_p99_5: Some(tally.latencies.quantile(995) as f64),
+            latency_p99_9: Some(tally.latencies.quantile(999) as f64),
+            source_queue_mean: Some(mean(sums.source_queue)),
+            replay_hops: mean(sums.replay_hops.into()),
+            wasted_hops: mean(sums.wasted_hops.into()),
+            ctrl_hops: mean(sums.ctrl_hops.into()) + learning_hops,
+            planned_segments: mean(sums.planned_segments.into()),
+            reached_checks: mean(sums.reached_checks.into()),
+            flit_hops: Some(tally.flit_hops + audit.learning_hops),
+            cycles: Some(quiet.0),
+            max_link_demand: Some(busiest / tally.reported_cycles()),
+            injection_overhang: Some(overhang),
+            quiescence: Some(quiet - generated.last),
+            store_peak: audit.peak_store,
+            effective_load: None,
+            learning_hops: (model.policy.feedback() == Feedback::Observed).then_some(learning_hops),
+            header_bits: (model.classes.header_bytes > 0).then(|| HeaderBits::of(model)),
+            payload: None,
+            stationarity: Stationarity {
+                completion_ratio: None,
+                backlog_slope: None,
+                verdict: Stability::TooShort,
+                window_cycles: None,
+                windows: Vec::new(),
+            },
+            units: UNITS.to_owned(),
+            notes,
+        }
+    }
+}

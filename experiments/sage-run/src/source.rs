@@ -1,0 +1,102 @@
+//! Originals on their way into an engine: numbered, hashed and audited.
+
+use crate::identity::SetDigest;
+use sage_console::is_interrupted;
+use sage_core::planning::plan::{PlanReader, Planner};
+use sage_core::recovery::layer::Original;
+use sage_core::{Cycle, Invalid, Model, Packet, PacketId, RouterId};
+use sage_traffic::Traffic;
+use sha2::{Digest, Sha256};
+use std::sync::{Arc, OnceLock};
+
+/// What went in.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Offered {
+    pub(crate) originals: u64,
+    pub(crate) sha256: String,
+    pub(crate) identities: SetDigest,
+    /// The most originals in one cycle.
+    pub(crate) peak: u64,
+    /// The first source, and the interval that it learned for each region.
+    pub(crate) intervals: Option<(RouterId, Vec<u16>)>,
+}
+
+pub(crate) struct Source {
+    model: Arc<Model>,
+    traffic: Traffic,
+    plans: Option<PlanReader>,
+    offered: Offered,
+    hasher: Sha256,
+    /// The latest cycle, and its originals so far.
+    burst: (Cycle, u64),
+    /// A second planner for the first source alone, whose table goes into the report.
+    witness: Option<(RouterId, Planner)>,
+    result: Arc<OnceLock<Offered>>,
+}
+
+impl Source {
+    /// The originals of `traffic`, and where their account will be once this is dropped.
+    pub(crate) fn new(
+        model: Arc<Model>,
+        traffic: Traffic,
+        plans: Option<PlanReader>,
+    ) -> (Self, Arc<OnceLock<Offered>>) {
+        let (offered, hasher, burst) = Default::default();
+        let result = Arc::<OnceLock<_>>::default();
+        let source = Self {
+            model,
+            traffic,
+            plans,
+            offered,
+            hasher,
+            burst,
+            witness: None,
+            result: result.clone(),
+        };
+        (source, result)
+    }
+
+    #[inline]
+    fn admit(&mut self, packet: Packet) -> Result<Original, Invalid> {
+        let id = PacketId(self.offered.originals);
+        self.offered.originals += 1;
+        self.offered.identities.add_packet(id, &packet);
+        let ends = u128::from(packet.src.0) << 64 | u128::from(packet.dst.0) << 96;
+        self.hasher.update((u128::from(packet.cycle.0) | ends).to_le_bytes());
+        self.burst =
+            (packet.cycle, if packet.cycle == self.burst.0 { self.burst.1 + 1 } else { 1 });
+        self.offered.peak = self.offered.peak.max(self.burst.1);
+        if id.0 == 0 && self.plans.is_none() && self.model.policy.learns() {
+            self.witness = Some((packet.src, Planner::new(&self.model)));
+        }
+        if let Some((_, planner)) = self.witness.as_mut().filter(|witness| witness.0 == packet.src)
+        {
+            planner.plan(&self.model, id, &packet);
+        }
+        let plan = self.plans.as_mut().map(|plans| plans.next_for(&packet)).transpose()?;
+        Ok(Original { id, packet, plan: plan.map(Box::new) })
+    }
+}
+
+impl Iterator for Source {
+    type Item = Result<Original, Invalid>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        if is_interrupted() {
+            return Some(Err(Invalid::new("run", "interrupted")));
+        }
+        Some(self.traffic.next()?.and_then(|packet| self.admit(packet)))
+    }
+}
+
+impl Drop for Source {
+    fn drop(&mut self) {
+        let sha256 = format!("{:x}", self.hasher.finalize_reset());
+        let intervals = self
+            .witness
+            .take()
+            .and_then(|(source, planner)| Some((source, planner.intervals(&self.model, source)?)));
+        self.result.get_or_init(|| Offered { sha256, intervals, ..self.offered.clone() });
+    }
+}

@@ -69,7 +69,7 @@ fn replays_on_top_of_the_load_cost_only_the_drops_while_there_is_room() {
 #[test]
 fn the_result_is_the_same_at_any_thread_count_and_keeps_its_format() {
     let desk = Desk::new();
-    let stored = std::fs::read(desk::project("sage-hbm/tests/hbm-1.json")).unwrap();
+    let stored = std::fs::read(desk::project("studies/sage-hbm/tests/hbm-1.json")).unwrap();
     let pilot = "hbm --json --ber 1e-3 --requests 2k --seeds 2 --threads 3";
     assert_eq!(desk.sage(pilot, 0).out.as_bytes(), stored);
 }

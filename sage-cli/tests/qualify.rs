@@ -74,7 +74,7 @@ fn trials_under_bursts_fail_as_often_as_a_run_does() {
 
 #[test]
 fn a_qualification_of_format_1_is_still_read() {
-    let desk = Desk::with("sage-qualify/tests");
+    let desk = Desk::with("studies/sage-qualify/tests");
     assert!(note(&desk, "", "qualification-1.json").contains("Qualified by"));
     assert!(note(&desk, "", "studies.rs").contains("cannot be read"));
 }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 /// A desk that holds the sample inputs.
 fn samples() -> Desk {
-    Desk::with("sage-traffic/tests/fixtures")
+    Desk::with("inputs/sage-traffic/tests/fixtures")
 }
 
 impl Desk {

@@ -44,9 +44,9 @@ fn throughput_follows_the_load_until_the_network_is_full() {
 fn a_stored_summary_shows_no_figure_that_it_lacks() {
     let stored = sage_lab::Outcome::read(&project("tests/fixtures/formats")).unwrap();
     let table = stored.table();
+    assert!(table.contains("mean latency"));
     for name in ["throughput", "mean hops", "p50 latency", "self-sends"] {
-        let rest = table.lines().find_map(|line| line.trim().strip_prefix(name)).unwrap();
-        assert_eq!(rest.split_whitespace().next(), Some("-"), "{name}");
+        assert!(!table.contains(name), "{name}");
     }
 }
 

@@ -45,6 +45,7 @@ pub fn random_settings(index: u64) -> Vec<String> {
     let fixed = format!("fixed-{}", dice.between(1, 9));
     let policies =
         ["sage", "end-to-end", "mean-path", &fixed, "fixed-34", "sage-p", "sage-m", "fixed-2"];
+    let local = if width > 1 { "neighbour" } else { "uniform" };
     let bare = dice.one_in(25);
     let mut settings = vec![
         format!("seed={index}"),
@@ -60,7 +61,7 @@ pub fn random_settings(index: u64) -> Vec<String> {
     ];
     let options = [
         (3, format!("region={}x{}", dice.between(1, 4), dice.between(1, 4))),
-        (3, format!("pattern={}", dice.pick(&["hotspot:0,0", "hotspot:0,0", "neighbor"]))),
+        (3, format!("pattern={}", dice.pick(&["hotspot:0,0", "hotspot:0,0", local]))),
         (6, "hot=0,0".to_owned()),
         (6, format!("warmup={}", dice.between(1, 300))),
         (6, format!("cohort={}", dice.between(1, 300))),

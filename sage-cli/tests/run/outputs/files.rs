@@ -228,7 +228,8 @@ fn gem5s_own_output_comes_and_goes_with_its_run() {
 #[test]
 fn a_library_call_may_replace_what_an_earlier_call_read() {
     let (desk, mut scenario) = (Desk::new(), sage_lab::Scenario::default());
-    std::fs::copy(project("sage-traffic/tests/fixtures/version-1.sgt"), desk.path("t")).unwrap();
+    std::fs::copy(project("inputs/sage-traffic/tests/fixtures/version-1.sgt"), desk.path("t"))
+        .unwrap();
     let plan = |scenario: &_| sage_lab::write_plan(scenario, sage_lab::Progress::Hidden);
     (scenario.trace, scenario.out) = (Some(desk.path("t")), Some(desk.path("t")));
     assert!(plan(&scenario).unwrap_err().to_string().contains("is the input too"));

@@ -13,6 +13,7 @@ use input::{ActiveVc, Input};
 use sage_core::Cycle;
 use sage_core::network::topology::PortId;
 use sage_core::prefetch::prefetch;
+use smallvec::SmallVec;
 
 #[derive(Clone, Debug)]
 struct Output {
@@ -26,8 +27,8 @@ pub(crate) struct Router {
     /// Both are by port.
     inputs: Box<[Input]>,
     outputs: Box<[Output]>,
-    /// The flits in all its VCs.
-    buffered: u32,
+    /// The inputs that hold a flit, in no set order. Most hold none at any time.
+    occupied: SmallVec<[PortId; 16]>,
 }
 
 /// The flit that an input would like to send in this cycle.
@@ -54,7 +55,7 @@ impl Router {
         Self {
             inputs: vec![Input::new(); ports.into()].into(),
             outputs: vec![output; ports.into()].into(),
-            buffered: 0,
+            occupied: SmallVec::new(),
         }
     }
 
@@ -69,7 +70,9 @@ impl Router {
         route: impl FnOnce() -> PortId,
     ) {
         self.inputs[usize::from(port)].receive(flit, now, route);
-        self.buffered += 1;
+        if !self.occupied.contains(&port) {
+            self.occupied.push(port);
+        }
     }
 
     #[inline]
@@ -87,7 +90,8 @@ impl Router {
         mut send: impl FnMut(Grant),
     ) {
         // The first stage: each input chooses one of its VCs that could send a flit.
-        for (port, input) in (0..).zip(&mut self.inputs) {
+        for &port in &self.occupied {
+            let input = &mut self.inputs[usize::from(port)];
             let sendable = input.ready().filter(|state| has_room(&self.outputs, state));
             let vcs = sendable.map(|state| (state.vc, state.vc));
             if let Some(choice) = input.arbiter.choose(vcs, parameters) {
@@ -122,12 +126,15 @@ impl Router {
             lowest
         });
         downstream.spend_credit(output_vc);
-        self.buffered -= 1;
-        Grant { flit: input.take_flit(vc), input: request.input, output: request.output, output_vc }
+        let flit = input.take_flit(vc);
+        if !input.holds_flits() {
+            self.occupied.retain(|port| *port != request.input);
+        }
+        Grant { flit, input: request.input, output: request.output, output_vc }
     }
 
     pub(crate) fn holds_flits(&self) -> bool {
-        self.buffered > 0
+        !self.occupied.is_empty()
     }
 
     /// The downstream VCs that it does not know to be free and empty.
@@ -140,7 +147,7 @@ impl Router {
 impl Router {
     #[inline]
     pub(crate) fn prefetch(&self) {
-        prefetch(&*self.inputs);
+        self.occupied.iter().for_each(|&port| self.prefetch_input(port));
         prefetch(&*self.outputs);
     }
 

@@ -23,10 +23,12 @@ pub(super) struct ActiveVc {
     sent: u16,
 }
 
+/// It fills two cache lines, and starts on one.
 #[derive(Clone, Debug)]
+#[repr(align(64))]
 pub(super) struct Input {
     /// An idle VC has no state, so only the active ones are kept.
-    active: SmallVec<[ActiveVc; 2]>,
+    active: SmallVec<[ActiveVc; 3]>,
     /// The first stage of the switch allocator.
     pub(super) arbiter: Arbiter<Vc>,
 }
@@ -65,6 +67,11 @@ impl Input {
                     && (other.vc.vnet, other.output) == (this.vc.vnet, this.output)
             })
         })
+    }
+
+    #[inline]
+    pub(super) fn holds_flits(&self) -> bool {
+        self.active.iter().any(|active| active.buffered > 0)
     }
 
     /// The state of `vc`, which is active.

@@ -4,9 +4,11 @@ pub(crate) mod binomial;
 pub mod bursts;
 pub(crate) mod channel;
 mod map;
+mod odds;
 pub mod sampler;
 mod schedule;
 
 pub use map::{FaultMap, MAX_BER};
 pub(crate) use map::{ber_of, exposure};
+pub(crate) use odds::OddsMemo;
 pub use schedule::Schedule;

@@ -10,8 +10,9 @@ pub use priority::{Counter, CtrlStreak};
 
 use crate::Invalid;
 use crate::error::within;
-use geometry::{Coord, Route};
+use geometry::{Coord, Leg, Port, Route};
 use serde::{Deserialize, Serialize};
+use std::hint::select_unpredictable;
 
 /// The most virtual channels (VCs) in a virtual network.
 pub const MAX_VCS: usize = 8;
@@ -108,6 +109,27 @@ impl NetworkConfig {
     #[inline]
     pub fn route(&self, vnet: Vnet, from: Coord, to: Coord) -> Route {
         if vnet == Vnet::Data { self.data_routing } else { self.ctrl_routing }.route(from, to)
+    }
+
+    /// The first leg of that route. It takes no branch, which a processor could not predict.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn first_leg(&self, vnet: Vnet, from: Coord, to: Coord) -> Leg {
+        let is_xy = [self.data_routing, self.ctrl_routing][vnet as usize] == Routing::Xy;
+        let is_across = (from.x != to.x) & (is_xy | (from.y == to.y));
+        let (from, to) = select_unpredictable(is_across, (from.x, to.x), (from.y, to.y));
+        let ports = [
+            Port::Local,
+            Port::South,
+            Port::North,
+            Port::Local,
+            Port::Local,
+            Port::West,
+            Port::East,
+            Port::Local,
+        ];
+        let way = 4 * usize::from(is_across) + 2 * usize::from(to > from) + usize::from(to < from);
+        Leg { port: ports[way], hops: from.abs_diff(to) }
     }
 
     /// Cycles from one router's input to the next one's, with no contention.

@@ -4,6 +4,7 @@
 
 use crate::Transaction;
 use crate::coding::payload::FlitPayload;
+use crate::network::geometry::Port;
 use crate::recovery::layer::{FlitHandle, FlitMeta, RecoveryLayer};
 
 pub use crate::coding::{classes, learning, memory, recenter};
@@ -31,6 +32,21 @@ pub mod payload {
 impl RecoveryLayer {
     pub fn parcel(&self, handle: FlitHandle) -> &FlitMeta {
         self.meta(handle)
+    }
+
+    pub fn expect_arrivals(
+        &self,
+        arrivals: impl Iterator<Item = (usize, Port, FlitHandle)> + Clone,
+    ) {
+        arrivals.for_each(|(.., handle)| self.expect_flit(handle));
+    }
+
+    // A hint changes no result, and these two are no longer of use.
+    pub fn expect_originals(&self, _nodes: impl Iterator<Item = usize> + Clone) {}
+    pub fn expect_steps(&self, _steps: impl Iterator<Item = (usize, Port)> + Clone) {}
+
+    pub fn expect_departure(&self, _node: usize, _port: Port, handle: FlitHandle) {
+        self.expect_flit(handle);
     }
 }
 

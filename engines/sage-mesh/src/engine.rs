@@ -3,16 +3,16 @@
 use crate::feed::Feed;
 use crate::lanes::Vectors;
 use crate::layout::Layout;
-use crate::mail::{Mailbox, lock};
-use crate::pool::{WorkerPool, with_pool};
-use crate::switch::most_routers;
+use crate::mail::{Mailbox, Padded, lock};
+use crate::pool::{Upcoming, WorkerPool, with_pool};
+use crate::switch::{Workspace, most_routers};
 use crate::tile::Tile;
+use sage_core::prefetch::Hints;
 use sage_core::recovery::audit::Ending;
 use sage_core::recovery::layer::{Completion, Original, Sink};
 use sage_core::recovery::watchdog::{Activity, Health, Watchdog};
 use sage_core::workload::{OpenLoop, Workload};
 use sage_core::{Cycle, Invalid, Model};
-use std::cmp::Reverse;
 use std::sync::{Arc, Mutex};
 
 /// A window with fewer grants than this is over before another thread could have helped.
@@ -25,11 +25,21 @@ enum Task {
     Feed(Cycle),
 }
 
+impl Task {
+    fn tile(&self) -> Option<usize> {
+        if let Task::Advance(tile, _) = *self { Some(tile) } else { None }
+    }
+}
+
 struct Engine<'a> {
     model: Arc<Model>,
     layout: Arc<Layout>,
     tiles: Vec<Mutex<Tile>>,
     boxes: Vec<Mailbox>,
+    /// By tile: the memory that it will want.
+    hints: Vec<Padded<Hints>>,
+    /// By thread.
+    workspaces: Vec<Padded<Workspace>>,
     feed: Mutex<Feed<'a>>,
     /// Whether the workload is a closed loop.
     listens: bool,
@@ -61,12 +71,14 @@ pub fn run(
             "the vector engine moves single flits on a flat mesh; use the reference engine";
         return Err(Invalid::new("engine", message));
     }
-    let layout = Arc::new(Layout::new(model.mesh(), threads, most_routers(model.network.vcs)));
+    let layout = Arc::new(Layout::new(model.mesh(), threads, most_routers(&model)));
     let (threads, vectors) = (threads.min(layout.tiles()), Vectors::chosen()?);
     let tile = |index| Mutex::new(Tile::new(&model, &layout, index, vectors));
     let engine = Engine {
         tiles: (0..layout.tiles()).map(tile).collect(),
         boxes: (0..layout.tiles()).map(|_| Mailbox::default()).collect(),
+        hints: (0..layout.tiles()).map(|_| Padded::default()).collect(),
+        workspaces: (0..threads).map(|_| Padded::default()).collect(),
         listens: workload.listens(),
         feed: Mutex::new(Feed::new(workload, model.mesh(), &layout)),
         model,
@@ -74,7 +86,9 @@ pub fn run(
         sink,
     };
     let health =
-        with_pool(threads, &|thread, task| engine.work(thread, task), |pool| engine.run(pool))?;
+        with_pool(threads, &|thread, task, next| engine.work(thread, task, next), |pool| {
+            engine.run(pool)
+        })?;
     let deadlock = (health == Health::Deadlocked).then(Vec::new);
     let mut ending = Ending { deadlock, ..Ending::default() };
     for tile in &engine.tiles {
@@ -84,7 +98,7 @@ pub fn run(
 }
 
 impl Engine<'_> {
-    fn work(&self, thread: usize, task: &Task) {
+    fn work(&self, thread: usize, task: &Task, upcoming: Upcoming<'_, Task>) {
         let window = self.model.network.wire_cycles();
         match *task {
             Task::Advance(tile, start) => {
@@ -94,15 +108,25 @@ impl Engine<'_> {
                     }
                     (self.sink)(thread, records);
                 };
-                lock(&self.tiles[tile]).advance(
-                    start..start + window,
-                    &self.boxes,
-                    self.listens,
-                    sink,
-                );
+                let (workspace, mut state) =
+                    (&mut *lock(&self.workspaces[thread].0), lock(&self.tiles[tile]));
+                let next = upcoming.into_iter().flatten().find_map(Task::tile).unwrap_or(tile);
+                std::mem::swap(&mut workspace.hints, &mut lock(&self.hints[next].0));
+                let end = start + window;
+                state.advance(start..end, &self.boxes, workspace, self.listens, sink);
+                workspace.hints.finish();
+                if next != tile {
+                    state.hint(&(end..end + window), &mut workspace.hints);
+                    std::mem::swap(&mut workspace.hints, &mut lock(&self.hints[tile].0));
+                    workspace.hints.clear();
+                }
             }
-            Task::Feed(start) => lock(&self.feed).post(start + window, &self.layout, &self.boxes),
+            Task::Feed(start) => self.feed(start),
         }
+    }
+
+    fn feed(&self, start: Cycle) {
+        lock(&self.feed).post(start + self.model.network.wire_cycles(), &self.layout, &self.boxes);
     }
 
     fn activity(&self) -> Activity {
@@ -117,8 +141,8 @@ impl Engine<'_> {
         let (window, mut watchdog) = (self.model.network.wire_cycles(), Watchdog::new(&self.model));
         // The tiles with something to do in this window and in the next.
         let (mut active, mut next) = (Vec::new(), Vec::new());
-        // The work done in the last window: by tile, and in all.
-        let (mut loads, mut load) = (vec![0; self.tiles.len()], 0);
+        // The work done in the last window.
+        let mut load = 0;
         let mut start = Cycle(0);
         loop {
             if active.is_empty() {
@@ -127,28 +151,26 @@ impl Engine<'_> {
                 };
                 // Windows start on multiples of their length, as the watchdog's looks do.
                 start = Cycle(cycle - cycle % window);
-                self.work(0, &Task::Feed(start));
+                self.feed(if self.listens { start } else { start + window });
                 active.extend(lock(&self.feed).addressees()?);
             }
             if watchdog.look(start, || self.activity()) == Health::Deadlocked {
                 return Ok(Health::Deadlocked);
             }
-            // With the longest tasks first, the threads finish close together.
-            active.sort_unstable_by_key(|&tile| Reverse(loads[tile]));
             let (end, tiles) =
                 (start + window, active.iter().map(|&tile| Task::Advance(tile, start)));
-            let ahead = (!self.listens).then_some(Task::Feed(end));
-            pool.run(ahead.into_iter().chain(tiles), load >= WORTH_SHARING);
+            // A tile that has its next window's originals can list the memory that they will want.
+            let ahead = (!self.listens).then_some(Task::Feed(end + window));
+            pool.run(tiles.chain(ahead), load >= WORTH_SHARING);
             if self.listens {
-                self.work(0, &Task::Feed(end));
+                self.feed(end);
             }
 
             load = 0;
             next.extend(lock(&self.feed).addressees()?);
             for index in active.drain(..) {
                 let mut tile = lock(&self.tiles[index]);
-                loads[index] = tile.take_load();
-                load += loads[index];
+                load += tile.take_load();
                 next.append(&mut tile.addressees);
                 next.extend(tile.is_busy(end).then_some(index));
             }

@@ -1,4 +1,4 @@
-//! Sixty-four bytes at a time, with the widest instructions that the processor has.
+//! Many bytes at a time, with the widest instructions that the processor has.
 //!
 //! The types behind [`Lanes`] are private to this module, and [`Vectors::run`] alone names them,
 //! after the processor has been asked. That is what makes their instructions safe to use.
@@ -11,15 +11,18 @@ use sage_core::Invalid;
 use sage_core::network::Counter;
 use std::ops::{Add, BitAnd, BitOr, Not, Sub};
 
-pub(crate) const WIDTH: usize = 64;
+/// The routers whose bytes share a cache line.
+pub(crate) const BLOCK: usize = 64;
 
-/// One byte for each of [`WIDTH`] routers.
-pub(crate) type Plane = [u8; WIDTH];
+/// One byte for each of [`BLOCK`] routers.
+pub(crate) type Plane = [u8; BLOCK];
 
-/// A plane in registers. Arithmetic wraps within each byte.
+/// A plane, or half of one, in registers. Arithmetic wraps within each byte.
 pub(crate) trait Lanes:
     Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Add<Output = Self> + Sub<Output = Self>
 {
+    /// Its bytes: 32 or 64.
+    const WIDTH: usize;
     /// A truth value for each lane.
     type Mask: Copy
         + BitAnd<Output = Self::Mask>
@@ -27,8 +30,9 @@ pub(crate) trait Lanes:
         + Not<Output = Self::Mask>;
 
     fn splat(byte: u8) -> Self;
-    fn load(plane: &Plane) -> Self;
-    fn store(self, plane: &mut Plane);
+    /// The first [`WIDTH`](Self::WIDTH) of `bytes`.
+    fn load(bytes: &[u8]) -> Self;
+    fn store(self, bytes: &mut [u8]);
     /// `self & !other`.
     fn without(self, other: Self) -> Self;
     fn equals(self, other: Self) -> Self::Mask;
@@ -43,6 +47,12 @@ pub(crate) trait Lanes:
     #[inline(always)]
     fn has(self, bits: u8) -> Self::Mask {
         self.meets(Self::splat(bits))
+    }
+
+    /// Where this is more than `limit`. Both must be below 128.
+    #[inline(always)]
+    fn exceeds(self, limit: u8) -> Self::Mask {
+        Self::splat(limit).below(self)
     }
 
     #[inline(always)]
@@ -176,9 +186,10 @@ mod tests {
         fn run<L: Lanes>(&mut self) {
             let (a, b) = (L::load(&self.0), L::load(&self.1));
             let bytes = |lanes: L, scalar: fn(u8, u8) -> u8| {
-                let mut plane = [0; WIDTH];
+                let mut plane = [0; BLOCK];
                 lanes.store(&mut plane);
-                assert_eq!(plane, std::array::from_fn(|n| scalar(self.0[n], self.1[n])));
+                let stored = |n| if n < L::WIDTH { scalar(self.0[n], self.1[n]) } else { 0 };
+                assert_eq!(plane, std::array::from_fn(stored));
             };
             bytes(a + b, u8::wrapping_add);
             bytes(a - b, u8::wrapping_sub);
@@ -190,7 +201,9 @@ mod tests {
                 a.only(a.meets(b) & !a.equals(b)),
                 |a, b| if a & b != 0 && a != b { a } else { 0 },
             );
-            let bits = (0..WIDTH).fold(0, |bits, n| bits | u64::from(self.0[n] <= self.1[n]) << n);
+            bytes(a.only((a & L::splat(127)).exceeds(2)), |a, _| if a & 127 > 2 { a } else { 0 });
+            let bits =
+                (0..L::WIDTH).fold(0, |bits, n| bits | u64::from(self.0[n] <= self.1[n]) << n);
             assert_eq!(L::bits(a.below(b) | a.equals(b)), bits);
         }
     }
@@ -203,17 +216,20 @@ mod tests {
 
     impl Kernel for Rules {
         fn run<L: Lanes>(&mut self) {
-            let (streaks, mut after) = (CtrlStreak(Counts(L::load(&self.streaks))), [0; WIDTH]);
+            let (streaks, mut after) = (CtrlStreak(Counts(L::load(&self.streaks))), [0; BLOCK]);
             for case in 0..8 {
                 let flags = [1, 2, 4].map(|bit| case & bit != 0);
                 let ([a, b, c], [x, y, z]) = (flags, flags.map(|it| L::splat(it.into()).any()));
                 let serves_ctrl = L::bits(streaks.serves_ctrl(x, y, self.burst));
                 streaks.after(x, y).0.0.store(&mut after);
-                for (lane, streak) in self.streaks.map(CtrlStreak).into_iter().enumerate() {
+                for (lane, streak) in
+                    self.streaks.map(CtrlStreak).into_iter().enumerate().take(L::WIDTH)
+                {
                     assert_eq!(serves_ctrl >> lane & 1 == 1, streak.serves_ctrl(a, b, self.burst));
                     assert_eq!(after[lane], streak.after(a, b).0);
                 }
-                let everywhere = if enters_ledger(a, b, c) { u64::MAX } else { 0 };
+                let everywhere =
+                    if enters_ledger(a, b, c) { u64::MAX >> (BLOCK - L::WIDTH) } else { 0 };
                 assert_eq!(L::bits(enters_ledger(x, y, z)), everywhere);
             }
         }
@@ -222,9 +238,10 @@ mod tests {
     #[test]
     fn the_cores_rules_give_the_same_answers_in_lanes_for_every_input() {
         for (burst, first) in
-            (0..=u8::MAX).flat_map(|burst| [0, 64, 128, 192].map(|it| (burst, it)))
+            (0..=u8::MAX).flat_map(|burst| (0..=u8::MAX).step_by(32).map(move |it| (burst, it)))
         {
-            let mut rules = Rules { streaks: std::array::from_fn(|n| first + n as u8), burst };
+            let mut rules =
+                Rules { streaks: std::array::from_fn(|n| first.wrapping_add(n as u8)), burst };
             Vectors::available().iter().for_each(|(_, vectors)| vectors.run(&mut rules));
         }
     }

@@ -1,9 +1,8 @@
 //! What passes between tiles. Nothing posted is due before the next window.
 
-use crate::flit::{Credit, Flit};
+use crate::flit::{Credit, Flit, Site};
 use sage_core::Cycle;
 use sage_core::coding::content::Content;
-use sage_core::network::geometry::Port;
 use sage_core::recovery::layer::{FlitMeta, OriginalRun};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -18,10 +17,12 @@ pub(crate) struct Offer {
 /// Mail for one tile. Nodes are numbered as the receiver numbers them.
 #[derive(Debug, Default)]
 pub(crate) struct Mail {
-    /// With the cycle of its grant, and whether it must be reported to the recovery layer on arrival.
-    pub(crate) flits: Vec<(Cycle, bool, Flit, FlitMeta)>,
+    /// Each with the cycle of its arrival.
+    pub(crate) flits: Vec<(Cycle, Flit)>,
+    /// One for each of those flits.
+    pub(crate) metas: Vec<FlitMeta>,
     pub(crate) credits: Vec<(Cycle, Credit)>,
-    pub(crate) releases: Vec<(Cycle, u16, Port)>,
+    pub(crate) releases: Vec<(Cycle, Site)>,
     /// In order of generation.
     pub(crate) originals: Vec<Offer>,
 }
@@ -40,16 +41,20 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// One tile's box, on cache lines of its own.
+/// A mutex on cache lines of its own.
 #[derive(Debug, Default)]
 #[repr(align(128))]
-pub(crate) struct Mailbox(Mutex<Mail>);
+pub(crate) struct Padded<T>(pub(crate) Mutex<T>);
+
+/// One tile's box.
+pub(crate) type Mailbox = Padded<Mail>;
 
 impl Mailbox {
     /// Moves `mail` into the box.
     pub(crate) fn post(&self, mail: &mut Mail) {
         let mut held = lock(&self.0);
         held.flits.append(&mut mail.flits);
+        held.metas.append(&mut mail.metas);
         held.credits.append(&mut mail.credits);
         held.releases.append(&mut mail.releases);
         held.originals.append(&mut mail.originals);

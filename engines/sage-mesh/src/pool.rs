@@ -12,10 +12,21 @@ use std::thread::{self, Thread};
 const SPINS: u32 = 200;
 const YIELDS: u32 = 5000;
 
+/// The tasks that a thread expects to do next: in this round, and in the one after.
+pub(crate) type Upcoming<'a, T> = [&'a [T]; 2];
+
+/// Does a task on the thread of this number.
+type Work<'a, T> = dyn Fn(usize, &T, Upcoming<'_, T>) + Sync + 'a;
+
+#[derive(Default)]
+#[repr(align(128))]
+struct Counter(AtomicUsize);
+
 struct Shared<T> {
     tasks: RwLock<Vec<T>>,
     round: AtomicU64,
-    claimed: AtomicUsize,
+    /// By thread: how many tasks of its share have been begun.
+    claimed: Vec<Counter>,
     done: AtomicUsize,
     stop: AtomicBool,
 }
@@ -33,7 +44,7 @@ impl Drop for Stop<'_> {
 /// The leader's handle on its threads.
 pub(crate) struct WorkerPool<'a, T> {
     shared: &'a Shared<T>,
-    work: &'a (dyn Fn(usize, &T) + Sync),
+    work: &'a Work<'a, T>,
     workers: Stop<'a>,
 }
 
@@ -50,16 +61,28 @@ fn wait_until(ready: impl Fn() -> bool, sleep: fn()) {
 }
 
 impl<T> Shared<T> {
-    fn take_part(&self, thread: usize, work: &(dyn Fn(usize, &T) + Sync)) {
+    fn take_part(&self, thread: usize, work: &Work<'_, T>) {
         // The leader cannot start another round while this is held, so a late thread does no harm.
         let tasks = self.tasks.read().unwrap_or_else(PoisonError::into_inner);
-        while let Some(task) = tasks.get(self.claimed.fetch_add(1, Relaxed)) {
-            work(thread, task);
-            self.done.fetch_add(1, AcqRel);
+        // Each thread has the same share in every round, so its cache stays of use. Once that is done,
+        // it helps with the others.
+        let threads = self.claimed.len();
+        let share = |owner: usize| {
+            &tasks[tasks.len() * owner / threads..tasks.len() * (owner + 1) / threads]
+        };
+        for owner in (thread..threads).chain(0..thread) {
+            let (tasks, Counter(claimed)) = (share(owner), &self.claimed[owner]);
+            while claimed.load(Relaxed) < tasks.len() {
+                let index = claimed.fetch_add(1, Relaxed);
+                let Some(task) = tasks.get(index) else { break };
+                let rest = if owner == thread { &tasks[index + 1..] } else { &[] };
+                work(thread, task, [rest, share(thread)]);
+                self.done.fetch_add(1, AcqRel);
+            }
         }
     }
 
-    fn help(&self, thread: usize, work: &(dyn Fn(usize, &T) + Sync)) {
+    fn help(&self, thread: usize, work: &Work<'_, T>) {
         let (_stop, mut seen) = (Stop(&self.stop, Vec::new()), 0);
         while !self.stop.load(Acquire) {
             wait_until(
@@ -76,10 +99,11 @@ impl<T> Shared<T> {
 /// is the number of the thread.
 pub(crate) fn with_pool<T: Send + Sync, R>(
     threads: usize,
-    work: &(dyn Fn(usize, &T) + Sync),
+    work: &Work<'_, T>,
     lead: impl FnOnce(&WorkerPool<'_, T>) -> R,
 ) -> R {
-    let (tasks, round, claimed, done, stop) = Default::default();
+    let (tasks, round, done, stop) = Default::default();
+    let claimed = (0..threads).map(|_| Counter::default()).collect();
     let shared = &Shared { tasks, round, claimed, done, stop };
     thread::scope(|scope| {
         // If the system refuses a thread, the others do its share.
@@ -91,19 +115,20 @@ pub(crate) fn with_pool<T: Send + Sync, R>(
 }
 
 impl<T> WorkerPool<'_, T> {
-    /// Does every task, starting them in order. Unless they are `shared`, this thread does them all.
-    pub(crate) fn run(&self, tasks: impl Iterator<Item = T>, shared: bool) {
-        if !shared || self.workers.1.is_empty() {
-            return tasks.for_each(|task| (self.work)(0, &task));
-        }
-        let (shared, count) = (self.shared, {
+    /// Does every task, and unless the work `is_shared`, this thread does them all.
+    pub(crate) fn run(&self, tasks: impl Iterator<Item = T>, is_shared: bool) {
+        let (shared, count) = {
             let mut list = self.shared.tasks.write().unwrap_or_else(PoisonError::into_inner);
             list.clear();
             list.extend(tasks);
-            self.shared.claimed.store(0, Relaxed);
+            if !is_shared || self.workers.1.is_empty() {
+                (0..list.len()).for_each(|n| (self.work)(0, &list[n], [&list[n + 1..], &list]));
+                return list.clear();
+            }
+            self.shared.claimed.iter().for_each(|claimed| claimed.0.store(0, Relaxed));
             self.shared.done.store(0, Relaxed);
-            list.len()
-        });
+            (self.shared, list.len())
+        };
         shared.round.fetch_add(1, Release);
         self.workers.1.iter().for_each(Thread::unpark);
         shared.take_part(0, self.work);
@@ -122,7 +147,7 @@ mod tests {
     #[test]
     fn each_round_is_done_once_before_the_next_begins() {
         let sum = AtomicUsize::new(0);
-        with_pool(3, &|_, &task| _ = sum.fetch_add(task, Relaxed), |pool| {
+        with_pool(3, &|_, &task, _| _ = sum.fetch_add(task, Relaxed), |pool| {
             for round in 0..300 {
                 pool.run(0..=round, round % 7 != 0);
                 assert_eq!(sum.swap(0, Relaxed), round * (round + 1) / 2);
@@ -135,7 +160,7 @@ mod tests {
         for culprit in [0, 1] {
             // Each of the two threads takes one task, and neither goes on until both have.
             let both = std::sync::Barrier::new(2);
-            let work = |thread, _: &u8| {
+            let work = |thread, _: &u8, _: Upcoming<'_, u8>| {
                 both.wait();
                 assert_ne!(thread, culprit);
             };

@@ -23,25 +23,38 @@ impl<T> Wheel<T> {
         &self.slots[cycle.0 as usize & (self.slots.len() - 1)]
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.slots.iter().all(Vec::is_empty)
+    }
+
     /// Takes out the list of `cycle`; give it back with [`reuse`](Self::reuse).
     #[inline]
     pub(crate) fn take(&mut self, cycle: Cycle) -> Vec<T> {
         std::mem::take(self.at(cycle))
     }
 
-    /// Empties `list` and makes it the list of `cycle`. Choosing the cycle that fills next keeps
-    /// few lists large, and those in the cache.
+    /// Empties the `list` of `now`, and makes it that of so many cycles `ahead` if it is the roomier.
+    /// Choosing the cycle that fills next keeps few lists large, and those in the cache.
     #[inline]
-    pub(crate) fn reuse(&mut self, mut list: Vec<T>, cycle: Cycle, now: Cycle) {
+    pub(crate) fn reuse(&mut self, mut list: Vec<T>, now: Cycle, ahead: u64) {
         list.clear();
-        let slot = self.at(cycle);
+        let slot = self.at(now + ahead);
         if list.capacity() > slot.capacity() {
             list.append(slot);
             std::mem::swap(slot, &mut list);
         }
-        let home = self.at(now);
-        if home.capacity() == 0 {
-            *home = list;
+        *self.at(now) = list;
+    }
+
+    /// Gives `each` the list of `now`, and then [reuses](Self::reuse) it.
+    #[inline]
+    pub(crate) fn drain<R>(&mut self, now: Cycle, ahead: u64, each: impl FnOnce(&[T]) -> R) -> R {
+        if self.peek(now).is_empty() {
+            return each(&[]);
         }
+        let list = self.take(now);
+        let result = each(&list);
+        self.reuse(list, now, ahead);
+        result
     }
 }

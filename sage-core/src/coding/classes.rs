@@ -122,8 +122,13 @@ impl Record {
     /// The chance of more errors than it corrects, to within 1e-13.
     #[inline]
     pub fn failure(self, ber: f64) -> f64 {
-        let survives = self.cumulative(ber).take(self.corrects as usize + 1).last();
-        (1.0 - survives.unwrap_or(1.0)).max(0.0)
+        (1.0 - self.survival(ber)).max(0.0)
+    }
+
+    /// The chance of no more errors than it corrects.
+    #[inline]
+    pub(crate) fn survival(self, ber: f64) -> f64 {
+        self.cumulative(ber).take(self.corrects as usize + 1).last().unwrap_or(1.0)
     }
 }
 

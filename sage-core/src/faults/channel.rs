@@ -33,6 +33,12 @@ impl Reading {
     }
 }
 
+/// The measure of how clean class L stays, when bits flip independently with chance `ber`.
+#[inline]
+pub(crate) fn unflipped(ber: f64) -> f64 {
+    1.0 - 2.0 * ber
+}
+
 impl Model {
     /// The mean BER of each link at `now`.
     #[inline]
@@ -49,6 +55,16 @@ impl Model {
     #[inline]
     pub fn faults_vary(&self) -> bool {
         !self.schedule.maps().is_empty() || self.bursts.duty() < 1.0
+    }
+
+    /// Whether a full packet is one record on a flat mesh, and its verdicts follow from the
+    /// odds of its segments alone.
+    pub(crate) fn has_plain_draws(&self) -> bool {
+        self.checks_segments()
+            && (self.topology().is_none() && self.records == 1)
+            && !(self.faults_vary() || self.bursts.are_wide())
+            && self.recovery.force.is_empty()
+            && self.policy.feedback() != Feedback::Observed
     }
 
     /// The effective BER of an attempt over a `segment` of `path` that reaches its checker at `now`.
@@ -95,7 +111,7 @@ impl Model {
     pub(crate) fn residual_damage(&self, layout: &Layout, ber: f64) -> (f64, f64) {
         match self.wide_chances(layout.format, ber) {
             Some(chances) => (chances.m_damage, 1.0 - chances.l_damage),
-            None => (layout.m_damage(ber), 1.0 - 2.0 * ber),
+            None => (layout.m_damage(ber), unflipped(ber)),
         }
     }
 

@@ -1,9 +1,14 @@
 //! The fault map: a BER for every link, and the effective BER of any stretch of a route.
 
+use crate::Segment;
 use crate::network::Path;
 use crate::network::geometry::{Coord, Leg, Mesh, Port, Regions, Route};
 use crate::network::topology::{Link, PortId, Topology};
+use crate::planning::plan::Plan;
 use crate::prefetch::prefetch;
+use crate::random::mix;
+use std::collections::HashMap;
+use std::iter::successors;
 
 /// The highest BER of a link: at one half, a bit carries nothing.
 pub const MAX_BER: f64 = 0.5;
@@ -16,8 +21,11 @@ pub const MAX_BER: f64 = 0.5;
 #[derive(Clone, Debug, PartialEq)]
 pub struct FaultMap {
     mesh: Mesh,
-    /// On a flat mesh. By router, then by direction of travel: the exposure since the edge.
-    sums: Vec<[u64; 4]>,
+    /// On a flat mesh: the exposure since the edge, router by router along each row and column in each
+    /// direction. Equal ones are kept once, so a map of regions stays in the cache.
+    sums: Vec<u64>,
+    /// By row or column, then by direction of travel: where its sums begin.
+    starts: Vec<[u32; 4]>,
     /// On any other topology. By router, then by each of its `ports`: the exposure of the link in.
     links: Vec<u64>,
     ports: PortId,
@@ -46,6 +54,39 @@ fn unit_for(worst: f64) -> f64 {
     exposure(worst).max(1e-200) / (1u64 << 50) as f64
 }
 
+/// For travel towards a `side` of [`Port::SIDES`]: the column or row of `at`, and its hops from the edge
+/// behind it.
+#[inline(always)]
+fn line_of(mesh: Mesh, at: Coord, side: usize) -> (u16, u16) {
+    let (west, south) = (mesh.width() - 1 - at.x, mesh.height() - 1 - at.y);
+    [(at.x, south), (at.y, west), (at.y, at.x), (at.x, at.y)][side]
+}
+
+/// The running sums of exposure along one route of a flat mesh.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Exposures<'a> {
+    legs: [&'a [u64]; 2],
+    turn: u16,
+    unit: f64,
+}
+
+impl Exposures<'_> {
+    #[inline(always)]
+    fn units(&self, Segment { start, end }: Segment) -> u64 {
+        let sum = |position: u16| {
+            let first = position.min(self.turn);
+            self.legs[0][usize::from(first)] + self.legs[1][usize::from(position - first)]
+        };
+        sum(end) - sum(start)
+    }
+
+    /// The exposure of `segment`.
+    #[inline(always)]
+    pub(crate) fn of(&self, segment: Segment) -> f64 {
+        self.units(segment) as i64 as f64 * self.unit
+    }
+}
+
 impl FaultMap {
     /// The map in which each link of `topology` has `ber(link)`, which lies from 0 to [`MAX_BER`].
     pub fn over(topology: &Topology, ber: impl Fn(&Link) -> f64) -> Self {
@@ -56,7 +97,7 @@ impl FaultMap {
         for link in topology.links() {
             links[link.slot(ports)] = (exposure(ber(&link)) / unit).round() as u64;
         }
-        Self { mesh, sums: Vec::new(), links, ports, unit, worst }
+        Self { mesh, sums: Vec::new(), starts: Vec::new(), links, ports, unit, worst }
     }
 
     /// Whether it was made for `topology`, or for the flat `mesh` if there is none.
@@ -75,25 +116,28 @@ impl FaultMap {
             .flat_map(|at| links(at).map(move |port| (at, port)))
             .fold(0.0, |worst: f64, (at, port)| worst.max(ber(at, port)));
         let unit = unit_for(worst);
-        let mut sums = vec![[0; 4]; mesh.routers() as usize];
-        let mut last = (0.0, 0);
-        let mut extend = |at: Coord, travel: Port| {
-            let Some(from) = mesh.neighbour(at, travel.opposite()) else { return };
-            let ber = ber(at, travel.opposite());
-            if ber != last.0 {
-                last = (ber, (exposure(ber) / unit).round() as u64);
+        let mut starts = vec![[0; 4]; mesh.width().max(mesh.height()).into()];
+        let (mut sums, mut known, mut last) = (Vec::new(), HashMap::new(), (0.0, 0));
+        for (side, travel) in Port::SIDES.into_iter().enumerate() {
+            for edge in mesh.coords().filter(|&at| mesh.neighbour(at, travel.opposite()).is_none())
+            {
+                let mut line = vec![0];
+                for at in successors(Some(edge), |&at| mesh.neighbour(at, travel)).skip(1) {
+                    let ber = ber(at, travel.opposite());
+                    if ber != last.0 {
+                        last = (ber, (exposure(ber) / unit).round() as u64);
+                    }
+                    line.push(line[line.len() - 1] + last.1);
+                }
+                let start = known.entry(mix(&line)).or_insert(sums.len());
+                if !sums[*start..].starts_with(&line) {
+                    *start = sums.len();
+                    sums.extend(line);
+                }
+                starts[usize::from(line_of(mesh, edge, side).0)][side] = *start as u32;
             }
-            let side = travel as usize - 1;
-            sums[mesh.id(at).0 as usize][side] = sums[mesh.id(from).0 as usize][side] + last.1;
-        };
-        for at in mesh.coords() {
-            let mirror = Coord { x: mesh.width() - 1 - at.x, y: mesh.height() - 1 - at.y };
-            extend(at, Port::East);
-            extend(at, Port::North);
-            extend(mirror, Port::West);
-            extend(mirror, Port::South);
         }
-        Self { mesh, sums, links: Vec::new(), ports: 0, unit, worst }
+        Self { mesh, sums, starts, links: Vec::new(), ports: 0, unit, worst }
     }
 
     /// The same BER on every link of a flat mesh.
@@ -109,7 +153,7 @@ impl FaultMap {
     /// The chance that a bit has flipped an odd number of times by the end of `route`, on a flat mesh.
     #[inline]
     pub fn effective_ber(&self, route: &Route) -> f64 {
-        self.ber_of_units(self.route_units(route))
+        ber_of(self.along(route).of(Segment { start: 0, end: route.hops() }))
     }
 
     /// The same from position `start` to position `end` of `path`, on any topology.
@@ -137,28 +181,54 @@ impl FaultMap {
         self.unit
     }
 
+    /// The exposure of a `segment` of `path`.
+    #[inline]
+    pub(crate) fn exposure(&self, path: &Path, segment: Segment) -> f64 {
+        self.units(path, segment.start, segment.end) as i64 as f64 * self.unit
+    }
+
+    /// Each segment into which `plan` cuts `path`, with its exposure.
+    #[inline(always)]
+    pub(crate) fn segments(
+        &self,
+        path: &Path,
+        plan: &Plan,
+    ) -> impl Iterator<Item = (Segment, f64)> {
+        let (legs, mut start) = (path.legs().map(|route| self.along(route)), 0);
+        plan.ends(path.hops()).map(move |end| {
+            let segment = Segment { start: std::mem::replace(&mut start, end), end };
+            (
+                segment,
+                legs.as_ref().map_or_else(|| self.exposure(path, segment), |legs| legs.of(segment)),
+            )
+        })
+    }
+
     /// The exposure from position `start` to position `end` of `path`, as a whole number.
     #[inline]
     pub(crate) fn units(&self, path: &Path, start: u16, end: u16) -> u64 {
         match path.legs() {
-            Some(route) => self.route_units(&route.part(start, end)),
+            Some(route) => self.along(route).units(Segment { start, end }),
             None => path.slots(start, end).map(|slot| self.links[slot]).sum(),
         }
     }
 
-    #[inline]
-    fn route_units(&self, route: &Route) -> u64 {
-        let sums = |at: Coord| &self.sums[self.mesh.id(at).0 as usize];
-        let (from, corner, to) = (sums(route.from), sums(route.corner()), sums(route.to()));
-        let [first, second] = [route.first, route.second].map(Leg::side);
-        (corner[first] - from[first]) + (to[second] - corner[second])
+    /// The exposures along `route`, on a flat mesh.
+    #[inline(always)]
+    pub(crate) fn along(&self, route: &Route) -> Exposures<'_> {
+        let sums = |from: Coord, leg: Leg| {
+            let (line, place) = line_of(self.mesh, from, leg.side());
+            &self.sums[self.starts[usize::from(line)][leg.side()] as usize + usize::from(place)..]
+        };
+        let legs = [sums(route.from, route.first), sums(route.corner(), route.second)];
+        Exposures { legs, turn: route.first.hops, unit: self.unit }
     }
 
     /// Prepares for [`effective_ber`](Self::effective_ber).
     #[inline]
     pub fn prefetch(&self, route: &Route) {
-        for at in [route.from, route.corner(), route.to()] {
-            self.sums.get(self.mesh.id(at).0 as usize).inspect(|sums| prefetch(*sums));
+        if !self.sums.is_empty() {
+            self.along(route).legs.into_iter().for_each(|sums| prefetch(&sums[0]));
         }
     }
 

@@ -26,23 +26,25 @@ const PURPOSE: u64 = u64::from_le_bytes(*b"faults\0\0");
 
 impl Draw {
     #[inline]
-    fn stream(&self, purpose: u64, class: Class) -> Stream {
+    fn key(&self, purpose: u64, class: Class) -> [u64; 4] {
         let place = u64::from(self.endpoint.0) << 32
             | u64::from(self.segment) << 16
             | u64::from(self.attempt) << 8
             | (self.entry as u64) << 4
             | class as u64;
-        Stream::keyed(&[purpose, self.seed, self.packet.0, place])
+        [purpose, self.seed, self.packet.0, place]
     }
 
-    #[inline]
-    fn unit(&self, class: Class) -> f64 {
-        self.stream(PURPOSE, class).unit()
+    /// The number from 0 to 1 that decides the errors of `class`. There are too many if it is at or
+    /// above the record's chance of survival.
+    #[inline(always)]
+    pub(crate) fn unit(&self, class: Class) -> f64 {
+        Stream::first_unit(&self.key(PURPOSE, class))
     }
 
     /// The stream for a model that places each flip, rather than counting them.
     pub(crate) fn bits(&self) -> Stream {
-        self.stream(u64::from_le_bytes(*b"flips\0\0\0"), Class::H)
+        Stream::keyed(&self.key(u64::from_le_bytes(*b"flips\0\0\0"), Class::H))
     }
 
     /// The errors in the `record` of `class`, at the segment-effective `ber`.
@@ -60,8 +62,7 @@ impl Draw {
         if unit < 1.0 - ber * f64::from(record.bits) - 1e-9 {
             return false;
         }
-        record.bits > record.corrects
-            && record.cumulative(ber).take(record.corrects as usize + 1).all(|sum| unit >= sum)
+        record.bits > record.corrects && unit >= record.survival(ber)
     }
 }
 

@@ -1,9 +1,12 @@
 //! The geographic controller: each source's table of checkpoint intervals, and how it learns.
 
+mod table;
+
+pub(crate) use table::Table;
+
 use crate::error::within;
 use crate::network::geometry::Regions;
-use crate::prefetch::prefetch;
-use crate::{Invalid, Model, RegionId};
+use crate::{Invalid, Model};
 use serde::{Deserialize, Serialize};
 
 /// The `[controller]` table of a scenario. What is left unset follows from the geometry.
@@ -169,68 +172,6 @@ impl Controller {
         };
         // Arithmetic on subnormal numbers is very slow, and a score this small decides nothing.
         Entry { score: if score < 1e-30 { 0.0 } else { score as f32 }, interval, calm }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Cell {
-    entry: Entry,
-    cost: f32,
-    hops: u32,
-}
-
-/// One source's entries, and the feedback of its open window.
-#[derive(Clone, Debug)]
-pub(crate) struct Table {
-    cells: Box<[Cell]>,
-    exposed: Vec<RegionId>,
-    window: u64,
-}
-
-impl Table {
-    pub(crate) fn new(model: &Model) -> Self {
-        let cell = Cell { entry: model.controller.fresh(), cost: 0.0, hops: 0 };
-        let cells = vec![cell; model.region_count() as usize].into();
-        Self { cells, exposed: Vec::new(), window: 0 }
-    }
-
-    /// Moves on to `window`. A region with no exposure stays as it is, so the windows in which
-    /// this source sent nothing need no update, and the last one can be closed this late.
-    #[inline]
-    pub(crate) fn open(&mut self, controller: &Controller, window: u64) {
-        if window == self.window {
-            return;
-        }
-        self.window = window;
-        for region in self.exposed.drain(..) {
-            let cell = &mut self.cells[region.0 as usize];
-            let entry = controller.update(cell.entry, f64::from(cell.cost) / f64::from(cell.hops));
-            *cell = Cell { entry, cost: 0.0, hops: 0 };
-        }
-    }
-
-    #[inline]
-    pub(crate) fn prefetch(&self) {
-        // A route and an update between them touch most of a table of the usual size.
-        prefetch(&self.cells[..self.cells.len().min(128)]);
-        prefetch(&self.exposed[..]);
-    }
-
-    #[inline]
-    pub(crate) fn interval(&self, region: RegionId) -> u16 {
-        self.cells[region.0 as usize].entry.interval
-    }
-
-    /// Charges `cost` to `hops` hops in `region`. With no hops it is the late news of earlier ones,
-    /// and counts in the next window in which the region is crossed.
-    #[inline]
-    pub(crate) fn charge(&mut self, region: RegionId, hops: u16, cost: f64) {
-        let cell = &mut self.cells[region.0 as usize];
-        if cell.hops == 0 && hops > 0 {
-            self.exposed.push(region);
-        }
-        cell.hops = cell.hops.saturating_add(hops.into());
-        cell.cost += cost as f32;
     }
 }
 

@@ -38,7 +38,7 @@ pub struct Audit {
     /// The first link or segment that a flit could not cross, in a network that may drop nothing.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub undeliverable: Option<Undeliverable>,
-    /// Left at the end: inputs whose ledger has an owner.
+    /// Left at the end: inputs whose ledger has an owner or a token.
     pub open_ledgers: u64,
     /// Left at the end: flits of snapshots.
     pub open_snapshots: u64,
@@ -64,6 +64,16 @@ pub(crate) fn least<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> {
 }
 
 impl Audit {
+    /// Sets the ledger's word on a credit, `due`, against whether the flit has been `credited` already,
+    /// and gives whether to send one. A second credit would let two flits into one VC, so it is counted
+    /// and withheld.
+    #[inline]
+    pub(crate) fn settle_credit(&mut self, due: bool, credited: bool) -> bool {
+        self.tokens_retired += u64::from(!due);
+        self.doubled_credits += u64::from(due && credited);
+        due && !credited
+    }
+
     pub(crate) fn give_up(&mut self, found: Undeliverable) {
         self.undeliverable = least(self.undeliverable, Some(found));
     }

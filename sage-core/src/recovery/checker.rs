@@ -52,6 +52,15 @@ pub struct Timing {
     pub outputs: usize,
 }
 
+impl Timing {
+    /// Whether a checker that holds so many flits `inside`, of which so many are `checked`, has a free
+    /// entry before its outputs.
+    #[inline]
+    pub(crate) fn has_room(&self, inside: usize, checked: usize) -> bool {
+        inside - checked.min(self.outputs) < self.stages
+    }
+}
+
 impl CheckerConfig {
     pub(crate) fn validate(&self) -> Result<(), Invalid> {
         within("checker.h_cycles", self.h_cycles, 1..=256)?;
@@ -102,12 +111,6 @@ impl<T> Checker<T> {
         self.flits.is_empty()
     }
 
-    /// The flit that has been inside longest.
-    #[inline]
-    pub(crate) fn oldest(&self) -> Option<&T> {
-        self.flits.first().map(|(_, flit)| flit)
-    }
-
     /// The checked flits in the output entries, oldest first.
     #[inline]
     pub fn outputs(&self, timing: &Timing, now: Cycle) -> impl Iterator<Item = &T> {
@@ -132,7 +135,7 @@ impl<T> Checker<T> {
     /// Whether the pipeline has a free entry.
     #[inline]
     pub fn has_room(&self, timing: &Timing, now: Cycle) -> bool {
-        self.len() < timing.stages || self.len() - self.outputs(timing, now).count() < timing.stages
+        timing.has_room(self.len(), self.outputs(timing, now).count())
     }
 
     /// Whether a flit may enter now.

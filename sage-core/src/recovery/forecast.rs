@@ -7,8 +7,8 @@ use super::link_retry::{Escapes, Frame};
 use super::undeliverable::HOPELESS;
 use crate::coding::classes::{Class, Record};
 use crate::coding::content::Content;
+use crate::faults::ber_of;
 use crate::faults::binomial::{Errors, choose};
-use crate::faults::{FaultMap, ber_of};
 use crate::{Model, Segment, Transaction};
 
 /// The forecaster remembers about two to the power of this many attempts.
@@ -120,23 +120,24 @@ impl Forecaster {
         })
     }
 
-    /// For one `segment` of `original`, or for one of its flits on one link with retry.
-    #[inline]
-    fn crossing(
-        &mut self,
-        model: &Model,
-        faults: &FaultMap,
-        (original, segment): (&Transaction, Segment),
-    ) -> Forecast {
-        let units = faults.units(original.path(), segment.start, segment.end);
-        let (exposure, content) = (units as i64 as f64 * faults.unit(), original.content());
-        let slot = units.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - MEMO_BITS);
-        let entry = &mut self.memo[slot as usize];
-        if let Some((_, _, known)) = entry.filter(|it| (it.0, it.1) == (exposure, content)) {
-            return known;
+    /// For a packet of `content` on one segment of this `exposure`, or for one of its flits on one link
+    /// with retry.
+    #[inline(always)]
+    fn crossing(&mut self, model: &Model, content: Content, exposure: f64) -> Forecast {
+        let slot =
+            exposure.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - MEMO_BITS);
+        match self.memo[slot as usize] {
+            Some((met, carried, known)) if (met, carried) == (exposure, content) => known,
+            _ => {
+                let forecast = self.work_out(model, content, ber_of(exposure));
+                self.memo[slot as usize].insert((exposure, content, forecast)).2
+            }
         }
-        let ber = ber_of(exposure);
-        let forecast = match &self.escapes {
+    }
+
+    #[inline(never)]
+    fn work_out(&self, model: &Model, content: Content, ber: f64) -> Forecast {
+        match &self.escapes {
             Some((frame, escapes)) => {
                 Chances { failure: frame.failure(ber), silent: escapes.chance(ber) }.repeated(None)
             }
@@ -144,8 +145,7 @@ impl Forecaster {
                 let limit = model.recovery.replay_limit().filter(|_| content.exact_bytes == 0);
                 model.attempt_chances(content, ber).repeated(limit)
             }
-        };
-        entry.insert((exposure, content, forecast)).2
+        }
     }
 
     /// For `original`, given its plan, on the fault map of the cycle in which it was generated.
@@ -154,11 +154,9 @@ impl Forecaster {
         let (path, generated) = (original.path(), original.packet().cycle);
         let (faults, mut whole) = (model.faults_at(generated), Forecast::default());
         if self.escapes.is_none() {
-            let mut start = 0;
-            for end in original.plan().ends(path.hops()) {
-                let segment = Segment { start: std::mem::replace(&mut start, end), end };
+            for (_, exposure) in faults.segments(path, original.plan()) {
                 let (part, reached) =
-                    (self.crossing(model, faults, (original, segment)), 1.0 - whole.drop);
+                    (self.crossing(model, original.content(), exposure), 1.0 - whole.drop);
                 whole.replays += reached * part.replays;
                 // An error that one check has passed is delivered only if no later segment drops it.
                 whole.silent = whole.silent * (1.0 - part.drop) + reached * part.silent;
@@ -169,8 +167,8 @@ impl Forecaster {
         let (flits, route) = (original.content().flits(), Segment { start: 0, end: path.hops() });
         for (start, link) in (0..).zip(model.links_along(path, route)) {
             if model.has_retry(&link) {
-                let part =
-                    self.crossing(model, faults, (original, Segment { start, end: start + 1 }));
+                let exposure = faults.exposure(path, Segment { start, end: start + 1 });
+                let part = self.crossing(model, original.content(), exposure);
                 whole.replays += f64::from(flits) * part.replays;
                 whole.silent += f64::from(flits) * part.silent;
             }

@@ -28,17 +28,24 @@
 //! [`arrive`]: RecoveryLayer::arrive
 
 mod action;
+mod bank;
 mod feedback;
 mod flat;
 mod flit;
 mod hints;
 mod input;
 mod interface;
+mod itinerary;
 mod lanes;
 mod links;
+mod outbox;
+mod record;
 mod run;
+mod verdicts;
 
 pub use action::{Action, Arrival, CreditKind, Trip};
+#[doc(hidden)]
+pub use bank::{CheckerBank, InputFlit, Routers};
 pub use flat::{Effect, Release};
 pub use flit::{FlitHandle, FlitMeta, Message};
 pub use input::Departure;
@@ -48,7 +55,6 @@ use crate::coding::content::Content;
 use crate::network::geometry::Coord;
 use crate::network::topology::PortId;
 use crate::planning::plan::{Plan, Planner};
-use crate::prefetch::prefetch;
 use crate::recovery::audit::Audit;
 use crate::recovery::ingress::Rules;
 use crate::recovery::store::Store;
@@ -56,10 +62,14 @@ use crate::recovery::watchdog::Activity;
 use crate::{Cycle, Model, Packet, PacketId, Transaction};
 use feedback::OnlineState;
 use flit::FlitTable;
-use interface::Outbox;
 use lanes::Lanes;
 use links::RetryLinks;
+use outbox::Outboxes;
+use record::RecordBox;
 use std::sync::Arc;
+
+/// The most empty boxes that a layer keeps. One at which many originals end would hoard them.
+const SPARE_BOXES: usize = 256;
 
 /// Takes finished originals, in no set order. The first argument is the calling thread, counted
 /// from 0; calls with different ones may overlap.
@@ -98,17 +108,24 @@ pub struct RecoveryLayer {
     full: Content,
     /// Whether a packet may have more than one flit.
     has_bodies: bool,
+    /// Whether anything follows from a check that passes, but for the flit's going on.
+    minds_passes: bool,
+    /// Whether verdicts are drawn before their flits arrive.
+    draws_ahead: bool,
     lanes: Lanes,
     links: RetryLinks,
-    outboxes: Vec<Outbox>,
+    outboxes: Outboxes,
     /// By node and port; empty unless snapshots are counted.
     stores: Vec<Store>,
     ports: usize,
     planner: Planner,
     online: OnlineState,
+    /// The flits in the network, and those that wait at an interface.
     flits: FlitTable,
+    queued: FlitTable,
     /// The originals that have ended, each with the cycle of its outcome.
-    finished: Vec<(Box<Completion>, Cycle)>,
+    finished: Vec<(RecordBox, Cycle)>,
+    spare_boxes: Vec<RecordBox>,
     audit: Audit,
     /// The latest sign of life, for the watchdog.
     last_active: Cycle,
@@ -120,19 +137,24 @@ impl RecoveryLayer {
         let (nodes, ports) = (places.len(), usize::from(model.ports()));
         let has_stores = model.checks_segments() && model.recovery.counts_snapshots();
         let stores = if has_stores { nodes * ports } else { 0 };
+        let minds_passes = has_stores || model.online_rule().is_some();
         Self {
+            minds_passes,
+            draws_ahead: !minds_passes && model.has_plain_draws(),
             rules: Rules::of(&model),
             full: model.full_packet(),
             has_bodies: model.full_packet().flits() > 1 || model.topology().is_some(),
             lanes: Lanes::new(&model, nodes),
             links: RetryLinks::new(&model),
             ports,
-            outboxes: (0..nodes).map(|_| Outbox::default()).collect(),
+            outboxes: Outboxes::new(nodes),
             stores: vec![Default::default(); stores],
             planner: Planner::for_sources(&model, nodes),
             online: OnlineState::new(&model, &places),
             flits: FlitTable::default(),
+            queued: FlitTable::default(),
             finished: Vec::new(),
+            spare_boxes: Vec::new(),
             audit: Audit { peak_store: (stores > 0).then_some(0), ..Audit::default() },
             last_active: Cycle(0),
             places,
@@ -162,10 +184,13 @@ impl RecoveryLayer {
     #[inline]
     pub fn hand_over(&mut self, at_least: usize, sink: impl FnOnce(&[Completion])) {
         if self.finished.len() >= at_least {
-            self.finished.iter().for_each(|(record, _)| prefetch(&**record));
-            let end =
-                |(record, terminated): (Box<Completion>, _)| Completion { terminated, ..*record };
+            let end = |(mut record, terminated): (RecordBox, _)| {
+                let completion = Completion { terminated, ..record.take() };
+                self.spare_boxes.push(record);
+                completion
+            };
             sink(&self.finished.drain(..).map(end).collect::<Vec<_>>());
+            self.spare_boxes.truncate(SPARE_BOXES);
         }
     }
 
@@ -192,7 +217,7 @@ impl RecoveryLayer {
 
     /// What the [`Watchdog`](super::watchdog::Watchdog) needs to know of these routers.
     pub fn activity(&self) -> Activity {
-        let holds_flits = self.flits.len() > 0 || self.outboxes.iter().any(Outbox::has_originals);
+        let holds_flits = self.flits.len() + self.queued.len() > 0 || self.outboxes.any_originals();
         let latest = self.last_active.max(self.links.busy_until);
         Activity { latest, holds_flits, has_given_up: self.audit.undeliverable.is_some() }
     }
@@ -204,16 +229,18 @@ impl RecoveryLayer {
 
     /// The routers that hold a flit at a checker or an ingress slot.
     pub fn holding(&self) -> impl Iterator<Item = Coord> {
-        (0..self.places.len()).filter(|&node| self.lanes.open_at(node) > 0).map(|n| self.places[n])
+        let holds = |&node: &usize| self.lanes.in_use(node).any(|lane| !lane.is_empty());
+        (0..self.places.len()).filter(holds).map(|node| self.places[node])
     }
 
     /// What has been seen so far, and what is left now.
     pub fn audit(&self) -> Audit {
-        let waiting: u64 = self.outboxes.iter().map(Outbox::originals).sum();
+        let waiting = self.outboxes.originals();
+        let lanes = (0..self.places.len()).flat_map(|node| self.lanes.in_use(node));
         Audit {
-            open_ledgers: (0..self.places.len()).map(|node| self.lanes.open_at(node)).sum(),
+            open_ledgers: lanes.filter(|lane| lane.is_open()).count() as u64,
             open_snapshots: self.stores.iter().map(|store| u64::from(store.held())).sum(),
-            open_flits: self.flits.len() as u64 + waiting,
+            open_flits: (self.flits.len() + self.queued.len()) as u64 + waiting,
             ..self.audit.clone()
         }
     }

@@ -33,10 +33,21 @@ impl Ledger {
     /// Records an arrival on `vc`.
     #[inline]
     pub fn enrol(&mut self, vc: u8) -> Owner {
-        let next = &mut self.next[usize::from(vc)];
-        let owner = Owner { vc, sequence: *next, token: false };
-        *next = next.wrapping_add(1);
+        let owner = self.next_owner(vc);
+        self.next[usize::from(vc)] = owner.sequence.wrapping_add(1);
         owner
+    }
+
+    /// The record that the next arrival on `vc` will have.
+    #[inline]
+    pub(crate) fn next_owner(&self, vc: u8) -> Owner {
+        Owner { vc, sequence: self.next[usize::from(vc)], token: false }
+    }
+
+    /// Whether `vc` has no owner and no occupant.
+    #[inline]
+    pub(crate) fn is_clear(&self, vc: u8) -> bool {
+        self.is_head(self.next_owner(vc)) & self.is_idle(vc)
     }
 
     /// Whether every older owner on its VC has resolved.
@@ -86,7 +97,12 @@ impl Ledger {
     /// Whether it has no owner and no occupant.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.occupied == 0 && self.head == self.next
+        (self.occupied == 0) & (self.head == self.next)
+    }
+
+    /// Whether it has an owner or a token. An occupant with no token is like any flit in the router.
+    pub(crate) fn is_open(&self) -> bool {
+        self.tokens != 0 || self.head != self.next
     }
 }
 

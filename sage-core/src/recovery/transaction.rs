@@ -7,12 +7,15 @@ mod timing;
 
 pub(crate) use timing::Delays;
 
+use crate::coding::classes::Class;
 use crate::coding::codec::Values;
 use crate::coding::content::Content;
 use crate::coding::format::Packed;
 use crate::coding::payload::{FlitPayload, Records};
+use crate::faults::OddsMemo;
+use crate::faults::channel::{Reading, unflipped};
 use crate::network::Path;
-use crate::network::geometry::Route;
+use crate::network::geometry::{Coord, Route};
 use crate::planning::plan::Plan;
 use crate::recovery::undeliverable::HOPELESS;
 use crate::{Cycle, Model, Packet, PacketId};
@@ -152,34 +155,75 @@ impl Transaction {
     /// The same for an attempt that arrives at `now`.
     pub(crate) fn check_at(&mut self, model: &Model, now: Cycle) -> Verdict {
         debug_assert!(!self.is_settled());
-        let (ber, end) = (self.ber_at(model, now), self.segment.end);
+        let ber = self.ber_at(model, now);
         let reading = self.read(model, ber);
         (self.checked, self.corrected) = (self.segment, reading.corrected);
         if reading.fails {
-            self.failures.push(self.segment);
-            if model.recovery.is_unlimited() {
-                // The run ends with this drop.
-                self.dropped = self.attempt == HOPELESS || self.cannot_pass(model, ber, now);
-            } else if self.content.is_exact() {
-                // Exact data is dropped after all, since it may never pass.
-                self.dropped = self.attempt == HOPELESS;
-            } else if self.attempt == model.recovery.max_replays.into() {
-                if self.content.exact_bytes > 0 {
-                    (self.zeroed, self.content.values, self.carried) = (true, 0, None);
-                } else {
-                    self.dropped = true;
-                }
-            }
-            self.attempt += 1;
-            return if self.dropped { Verdict::Drop } else { Verdict::Replay };
+            return self.fail(model, ber, now);
         }
-        let (m_damage, l_clean) = model.residual_damage(&model.layout_of(self.content), ber);
+        self.advance(model, model.residual_damage(&model.layout_of(self.content), ber))
+    }
+
+    /// Makes one check after another, and tells `note` each verdict and where the next check is, until
+    /// that says no more. The model must [have plain draws](Model::has_plain_draws), and this must be a
+    /// full packet with no real values.
+    #[inline]
+    pub(crate) fn check_while(
+        &mut self,
+        model: &Model,
+        odds: &mut OddsMemo,
+        mut note: impl FnMut(Verdict, Coord) -> bool,
+    ) {
+        let route = *self.route();
+        let (exposures, mut endpoint) = (model.faults.along(&route), route.at(self.segment.end));
+        loop {
+            let odds = odds.at(model, exposures.of(self.segment));
+            let draw = self.draw_at(model, 0, (endpoint, route.entry(self.segment.end)));
+            let survives = |class: Class| draw.unit(class) < odds.survival[class as usize];
+            let reading =
+                Reading::new(model, survives(Class::H).then_some(0), || !survives(Class::M));
+            (self.checked, self.corrected) = (self.segment, reading.corrected);
+            let verdict = match reading.fails {
+                true => self.fail(model, odds.ber, self.packet.cycle),
+                false => self.advance(model, (odds.m_damage, unflipped(odds.ber))),
+            };
+            endpoint = route.at(self.segment.end);
+            if !note(verdict, endpoint) {
+                return;
+            }
+        }
+    }
+
+    /// Follows an attempt at the effective `ber` that has failed at `now`.
+    fn fail(&mut self, model: &Model, ber: f64, now: Cycle) -> Verdict {
+        self.failures.push(self.segment);
+        if model.recovery.is_unlimited() {
+            // The run ends with this drop.
+            self.dropped = self.attempt == HOPELESS || self.cannot_pass(model, ber, now);
+        } else if self.content.is_exact() {
+            // Exact data is dropped after all, since it may never pass.
+            self.dropped = self.attempt == HOPELESS;
+        } else if self.attempt == model.recovery.max_replays.into() {
+            if self.content.exact_bytes > 0 {
+                (self.zeroed, self.content.values, self.carried) = (true, 0, None);
+            } else {
+                self.dropped = true;
+            }
+        }
+        self.attempt += 1;
+        if self.dropped { Verdict::Drop } else { Verdict::Replay }
+    }
+
+    /// Follows an attempt that has passed, with the damage that `Model::residual_damage` gives.
+    #[inline(always)]
+    fn advance(&mut self, model: &Model, (m_damage, l_clean): (f64, f64)) -> Verdict {
         if !model.replays_class_m() {
             self.m_intact *= 1.0 - m_damage;
         }
         self.l_clean *= l_clean;
         (self.index, self.attempt) = (self.index + 1, 0);
-        self.segment = Segment { start: end, end: self.plan.end(self.index, self.path.hops()) };
+        let end = self.plan.end(self.index, self.path.hops());
+        self.segment = Segment { start: self.segment.end, end };
         if self.is_settled() { Verdict::Accept } else { Verdict::Advance }
     }
 

@@ -1,20 +1,21 @@
 //! Lanes for any processor: eight bytes to a word.
 
-use super::{Kernel, Lanes, Plane, operator};
+use super::{Kernel, Lanes, operator};
 
+const WORDS: usize = 4;
 const HIGH: u64 = 0x8080_8080_8080_8080;
 
 #[derive(Clone, Copy)]
-struct Words([u64; 8]);
+struct Words([u64; WORDS]);
 
 /// True where a byte's highest bit is set; its other bits mean nothing.
 #[derive(Clone, Copy)]
-struct Flags([u64; 8]);
+struct Flags([u64; WORDS]);
 
 #[inline(always)]
-fn zip(a: [u64; 8], b: [u64; 8], each: impl Fn(u64, u64) -> u64) -> [u64; 8] {
-    let mut words = [0; 8];
-    for n in 0..8 {
+fn zip(a: [u64; WORDS], b: [u64; WORDS], each: impl Fn(u64, u64) -> u64) -> [u64; WORDS] {
+    let mut words = [0; WORDS];
+    for n in 0..WORDS {
         words[n] = each(a[n], b[n]);
     }
     words
@@ -48,25 +49,26 @@ impl std::ops::Not for Flags {
 }
 
 impl Lanes for Words {
+    const WIDTH: usize = 8 * WORDS;
     type Mask = Flags;
 
     #[inline(always)]
     fn splat(byte: u8) -> Self {
-        Self([u64::from_le_bytes([byte; 8]); 8])
+        Self([u64::from_le_bytes([byte; 8]); WORDS])
     }
 
     #[inline(always)]
-    fn load(plane: &Plane) -> Self {
-        let mut words = [0; 8];
-        for (word, bytes) in words.iter_mut().zip(plane.as_chunks().0) {
+    fn load(bytes: &[u8]) -> Self {
+        let mut words = [0; WORDS];
+        for (word, bytes) in words.iter_mut().zip(bytes[..Self::WIDTH].as_chunks().0) {
             *word = u64::from_le_bytes(*bytes);
         }
         Self(words)
     }
 
     #[inline(always)]
-    fn store(self, plane: &mut Plane) {
-        for (word, bytes) in self.0.iter().zip(plane.as_chunks_mut().0) {
+    fn store(self, bytes: &mut [u8]) {
+        for (word, bytes) in self.0.iter().zip(bytes[..Self::WIDTH].as_chunks_mut().0) {
             *bytes = word.to_le_bytes();
         }
     }

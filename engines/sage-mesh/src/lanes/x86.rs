@@ -1,14 +1,14 @@
 //! Lanes in AVX-512 and in AVX2.
 
-use super::{Kernel, Lanes, Plane, operator};
+use super::{Kernel, Lanes, operator};
 use std::arch::x86_64::*;
 
 /// Uses instructions of the set that the surrounding type is named for.
 macro_rules! vector {
     ($body:expr) => {
         // SAFETY: values of these types exist only below `run_avx512` or `run_avx2`, whose callers
-        // have found the instructions present. Loads and stores cover exactly one `Plane`, and
-        // need no alignment.
+        // have found the instructions present. Loads and stores cover a slice of exactly their
+        // width, and need no alignment.
         unsafe { $body }
     };
 }
@@ -22,6 +22,7 @@ operator!(Avx512, Add, add, |a, b| vector!(_mm512_add_epi8(a, b)));
 operator!(Avx512, Sub, sub, |a, b| vector!(_mm512_sub_epi8(a, b)));
 
 impl Lanes for Avx512 {
+    const WIDTH: usize = 64;
     type Mask = u64;
 
     #[inline(always)]
@@ -30,13 +31,13 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn load(plane: &Plane) -> Self {
-        Self(vector!(_mm512_loadu_si512(plane.as_ptr().cast())))
+    fn load(bytes: &[u8]) -> Self {
+        Self(vector!(_mm512_loadu_si512(bytes[..Self::WIDTH].as_ptr().cast())))
     }
 
     #[inline(always)]
-    fn store(self, plane: &mut Plane) {
-        vector!(_mm512_storeu_si512(plane.as_mut_ptr().cast(), self.0));
+    fn store(self, bytes: &mut [u8]) {
+        vector!(_mm512_storeu_si512(bytes[..Self::WIDTH].as_mut_ptr().cast(), self.0));
     }
 
     #[inline(always)]
@@ -75,20 +76,14 @@ pub(super) fn run_avx512(kernel: &mut impl Kernel) {
     kernel.run::<Avx512>();
 }
 
-/// Two halves. As a mask, each byte is all ones or all zeros.
+/// As a mask, each byte is all ones or all zeros.
 #[derive(Clone, Copy)]
-struct Avx2([__m256i; 2]);
+struct Avx2(__m256i);
 
-macro_rules! halves {
-    ($instruction:ident($($operand:expr),+)) => {
-        vector!([$instruction($($operand[0]),+), $instruction($($operand[1]),+)])
-    };
-}
-
-operator!(Avx2, BitAnd, bitand, |a, b| halves!(_mm256_and_si256(a, b)));
-operator!(Avx2, BitOr, bitor, |a, b| halves!(_mm256_or_si256(a, b)));
-operator!(Avx2, Add, add, |a, b| halves!(_mm256_add_epi8(a, b)));
-operator!(Avx2, Sub, sub, |a, b| halves!(_mm256_sub_epi8(a, b)));
+operator!(Avx2, BitAnd, bitand, |a, b| vector!(_mm256_and_si256(a, b)));
+operator!(Avx2, BitOr, bitor, |a, b| vector!(_mm256_or_si256(a, b)));
+operator!(Avx2, Add, add, |a, b| vector!(_mm256_add_epi8(a, b)));
+operator!(Avx2, Sub, sub, |a, b| vector!(_mm256_sub_epi8(a, b)));
 
 impl std::ops::Not for Avx2 {
     type Output = Self;
@@ -100,34 +95,32 @@ impl std::ops::Not for Avx2 {
 }
 
 impl Lanes for Avx2 {
+    const WIDTH: usize = 32;
     type Mask = Self;
 
     #[inline(always)]
     fn splat(byte: u8) -> Self {
-        Self([vector!(_mm256_set1_epi8(byte as i8)); 2])
+        Self(vector!(_mm256_set1_epi8(byte as i8)))
     }
 
     #[inline(always)]
-    fn load(plane: &Plane) -> Self {
-        let halves = [plane[..32].as_ptr().cast(), plane[32..].as_ptr().cast()];
-        Self(halves!(_mm256_loadu_si256(halves)))
+    fn load(bytes: &[u8]) -> Self {
+        Self(vector!(_mm256_loadu_si256(bytes[..Self::WIDTH].as_ptr().cast())))
     }
 
     #[inline(always)]
-    fn store(self, plane: &mut Plane) {
-        let (low, high) = plane.split_at_mut(32);
-        let halves = [low.as_mut_ptr().cast(), high.as_mut_ptr().cast()];
-        halves!(_mm256_storeu_si256(halves, self.0));
+    fn store(self, bytes: &mut [u8]) {
+        vector!(_mm256_storeu_si256(bytes[..Self::WIDTH].as_mut_ptr().cast(), self.0));
     }
 
     #[inline(always)]
     fn without(self, other: Self) -> Self {
-        Self(halves!(_mm256_andnot_si256(other.0, self.0)))
+        Self(vector!(_mm256_andnot_si256(other.0, self.0)))
     }
 
     #[inline(always)]
     fn equals(self, other: Self) -> Self {
-        Self(halves!(_mm256_cmpeq_epi8(self.0, other.0)))
+        Self(vector!(_mm256_cmpeq_epi8(self.0, other.0)))
     }
 
     #[inline(always)]
@@ -137,18 +130,22 @@ impl Lanes for Avx2 {
 
     #[inline(always)]
     fn below(self, other: Self) -> Self {
-        !Self(halves!(_mm256_max_epu8(self.0, other.0))).equals(self)
+        !Self(vector!(_mm256_max_epu8(self.0, other.0))).equals(self)
+    }
+
+    #[inline(always)]
+    fn exceeds(self, limit: u8) -> Self {
+        Self(vector!(_mm256_cmpgt_epi8(self.0, Self::splat(limit).0)))
     }
 
     #[inline(always)]
     fn select(mask: Self, yes: Self, no: Self) -> Self {
-        Self(halves!(_mm256_blendv_epi8(no.0, yes.0, mask.0)))
+        Self(vector!(_mm256_blendv_epi8(no.0, yes.0, mask.0)))
     }
 
     #[inline(always)]
     fn bits(mask: Self) -> u64 {
-        let [low, high] = halves!(_mm256_movemask_epi8(mask.0));
-        u64::from(low as u32) | u64::from(high as u32) << 32
+        (vector!(_mm256_movemask_epi8(mask.0)) as u32).into()
     }
 }
 

@@ -1,95 +1,62 @@
-//! Calls to the recovery layer at router inputs, and what it asks for in return.
+//! Flits that stop at a router's input: to turn, to be checked, or to wait their turn in the ledger.
 
 use super::Tile;
-use crate::flit::{Credit, Flit};
-use crate::switch::Vacancy;
+use crate::flit::{CTRL, EARLY};
+use crate::switch::Workspace;
 use sage_core::Cycle;
-use sage_core::network::geometry::Port;
-use sage_core::recovery::layer::{Effect, FlitHandle};
-use smallvec::SmallVec;
-
-/// What one call asked for.
-pub(super) type Effects = SmallVec<[Effect; 8]>;
+use sage_core::prefetch::Hints;
+use sage_core::recovery::intercept::enters_ledger;
+use sage_core::recovery::layer::{InputFlit, Routers};
 
 impl Tile {
-    pub(super) fn run_checkers(&mut self, now: Cycle) {
-        for (node, port) in self.agenda.releases.at(now).drain(..) {
-            self.layer.release(node.into(), port);
-        }
-        let mut effects = Effects::new();
-        if !self.agenda.arrivals.at(now).is_empty() {
-            let arrivals = self.agenda.arrivals.take(now);
-            for flit in &arrivals {
-                let (node, arrival) = (flit.node.into(), (flit.vc, flit.handle));
-                self.layer.arrive(node, flit.input, arrival, now, |effect| effects.push(effect));
-                self.apply_effects(flit.node, flit.input, &mut effects, now);
+    #[inline(never)]
+    pub(super) fn run_inputs(&mut self, now: Cycle, hints: &mut Hints) {
+        let Self { layer, checkers, links, compass, scratch, .. } = self;
+        links.agenda.releases.drain(now, 1, |inputs| {
+            inputs.iter().for_each(|input| layer.release(input.node(), input.port()));
+        });
+        let (wire, checks) = (links.timing.wire, links.timing.checks);
+        let followers = links.agenda.followers.take(now);
+        followers.iter().for_each(|&flit| checkers.bypass(layer, flit, now, links));
+        links.agenda.followers.reuse(followers, now, wire);
+
+        let stoppers = links.agenda.stoppers.take(now);
+        for &flit in &stoppers {
+            hints.step();
+            let (stop, is_data) = (layer.meta(flit.handle()).stop(), !flit.has(CTRL));
+            if is_data & checks & (stop == compass.places[flit.site().node()]) {
+                scratch.push(flit);
+            } else if enters_ledger(is_data, false, flit.has(EARLY)) {
+                checkers.bypass(layer, compass.steer(flit, stop), now, links);
+            } else {
+                links.forward(compass.steer(flit, stop), false, now);
             }
-            self.agenda.arrivals.reuse(arrivals, now + self.timing.wire, now);
         }
-        if !self.agenda.steps.at(now).is_empty() {
-            let steps = self.agenda.steps.take(now);
-            for &(node, port) in &steps {
-                self.layer.step(node.into(), port, now, |effect| effects.push(effect));
-                self.apply_effects(node, port, &mut effects, now);
-            }
-            self.agenda.steps.reuse(steps, now, now);
+        links.agenda.stoppers.reuse(stoppers, now, wire);
+
+        checkers.commit(layer, now, links);
+        for flit in scratch.drain(..) {
+            checkers.admit(layer, (flit, |stop| compass.steer(flit, stop)), now, links);
         }
     }
 
-    /// Carries out, and empties, the `effects` of a call about `port` of `node`.
-    #[inline]
-    pub(super) fn apply_effects(
-        &mut self,
-        node: u16,
-        port: Port,
-        effects: &mut Effects,
-        now: Cycle,
-    ) {
-        for &effect in effects.iter() {
-            match effect {
-                Effect::Credit { vc, early } => {
-                    self.send_credit(node, port, vc + Credit::EARLY * u8::from(early), now);
-                }
-                Effect::Forward { vc, ticket: handle, route } => {
-                    let due = self.agenda.until(now + (self.timing.hop - self.timing.wire));
-                    let flit = Flit { owned: true, ..Flit::new(handle, &route, node, port, vc) };
-                    self.agenda.ready.at(due).push(flit);
-                }
-                Effect::Step(cycle) => self.step_at(node, port, cycle),
-                Effect::Send => self.wake_interface(node),
-                Effect::Release(release) => {
-                    let (tile, node) = self.layout.locate(release.at);
-                    if tile == self.index {
-                        self.agenda.until(release.due);
-                        self.agenda.releases.at(release.due).push((node, release.port));
-                    } else {
-                        self.outbox(tile).releases.push((release.due, node, release.port));
-                    }
-                }
-                Effect::Checked(..) => {}
+    /// Runs the switches, and sends the credits that the vectors could not.
+    #[inline(never)]
+    pub(super) fn run_switches(&mut self, now: Cycle, workspace: &mut Workspace) {
+        let Self { layer, checkers, links, .. } = self;
+        let leaving = links.outgoing.flits.len();
+        if let Some(hops) = links.run_switch(now, workspace) {
+            self.flit_hops += hops;
+            links.outgoing.flits[leaving..]
+                .iter()
+                .for_each(|(_, flit)| layer.expect_flit(flit.handle()));
+            for input in workspace.departures() {
+                checkers.depart(layer, links.switch.last_flit(input), now, links);
+            }
+            for input in workspace.vacancies() {
+                links.credit(links.switch.last_flit(input), false, now);
             }
         }
-        effects.clear();
-    }
-
-    #[inline]
-    fn step_at(&mut self, node: u16, port: Port, cycle: Cycle) {
-        self.agenda.until(cycle);
-        self.agenda.steps.at(cycle).push((node, port));
-    }
-
-    /// Tells the ledger that a flit has won the switch, and gives whether a credit is due.
-    #[inline]
-    pub(super) fn report_departure(
-        &mut self,
-        left: &Vacancy,
-        handle: FlitHandle,
-        now: Cycle,
-    ) -> bool {
-        let departure = self.layer.depart(left.node.into(), left.input, (left.vc, handle), now);
-        if departure.step {
-            self.step_at(left.node, left.input, now + 1);
-        }
-        departure.credit
+        links.end_cycle(now);
     }
 }

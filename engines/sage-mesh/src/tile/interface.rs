@@ -1,19 +1,17 @@
 //! Garnet's network interface: a VC for each flit, then one flit a cycle onto the injection link.
 
-use super::checks::Effects;
 use super::{BATCH, Tile};
-use crate::flit::{Credit, Flit, Vc, first_vc, vnet_of};
+use crate::flit::{Credit, Flit, Site};
 use crate::mail::Offer;
 use sage_core::Cycle;
 use sage_core::network::geometry::Port;
 use sage_core::network::{CtrlStreak, Vnet};
-use sage_core::recovery::layer::Completion;
+use sage_core::recovery::layer::{Completion, InputFlit, Routers};
 use smallvec::SmallVec;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
+#[repr(align(32))]
 pub(super) struct Interface {
-    /// A bit for each VC that is free at the router's local input.
-    free: u16,
     /// By virtual network: where the round robin over its VCs starts.
     next_vc: [u8; 2],
     streak: CtrlStreak,
@@ -24,90 +22,89 @@ pub(super) struct Interface {
 }
 
 impl Interface {
-    pub(super) fn new(free: u16) -> Self {
-        Self { free, next_vc: [0; 2], streak: CtrlStreak(0), listed: false, held: SmallVec::new() }
-    }
-
-    pub(super) fn free(&self) -> u16 {
-        self.free
-    }
-
-    /// The VC that the next flit of `vnet` would get.
+    /// Takes one of the VCs of `vnet` that are `free`, and gives a bit for it.
     #[inline]
-    fn candidate(&self, vnet: Vnet) -> Option<Vc> {
-        let (free, start) = ((self.free >> first_vc(vnet)) as u8, self.next_vc[vnet as usize]);
-        let offset = free.rotate_right(start.into()).trailing_zeros() as u8;
-        (free != 0).then(|| first_vc(vnet) + (start + offset) % 8)
+    fn take_vc(&mut self, vnet: Vnet, free: &mut u8) -> u8 {
+        let start = &mut self.next_vc[vnet as usize];
+        let vc = (*start + free.rotate_right((*start).into()).trailing_zeros() as u8) % 8;
+        (*start, *free) = ((vc + 1) % 8, *free & !(1 << vc));
+        1 << vc
     }
 
     /// Takes out the flit that goes on the link in this cycle.
     #[inline]
     fn grant(&mut self, ctrl_burst: u8) -> Option<Flit> {
-        let oldest = |vnet| self.held.iter().position(|flit| vnet_of(flit.vc) == vnet);
+        let oldest = |vnet| self.held.iter().position(|flit| flit.vnet() == vnet);
         let [data, ctrl] = Vnet::ALL.map(oldest);
         let serves_ctrl = self.streak.serves_ctrl(data.is_some(), ctrl.is_some(), ctrl_burst);
-        let flit = self.held.remove(if serves_ctrl { ctrl } else { data }?);
+        let index = if serves_ctrl { ctrl } else { data }?;
         self.streak = self.streak.after(serves_ctrl, data.is_some());
-        Some(flit)
+        if self.held.len() == 1 { self.held.pop() } else { Some(self.held.remove(index)) }
     }
 }
 
 impl Tile {
     #[inline]
-    pub(super) fn wake_interface(&mut self, node: u16) {
+    fn wake_interface(&mut self, node: u16) {
         if !std::mem::replace(&mut self.interfaces[usize::from(node)].listed, true) {
             self.sending.push(node);
         }
     }
 
+    #[inline(never)]
     pub(super) fn take_originals(&mut self, now: Cycle, sink: &impl Fn(&[Completion])) {
         while self.originals.front().is_some_and(|offer| offer.run.generated() <= now) {
             let Some(Offer { node, content, mut run }) = self.originals.pop_front() else { break };
-            let source = self.mesh.id(self.places[usize::from(node)]);
+            let source = self.mesh.id(self.compass.places[usize::from(node)]);
             while let Some(original) = run.pop(source) {
                 self.layer.offer_with(node.into(), original, content);
                 // A self-send ends at once, and a transfer may be millions of them.
-                self.layer.hand_over(64 * BATCH, sink);
+                self.layer.hand_over(256 * BATCH, sink);
             }
             self.wake_interface(node);
         }
     }
 
+    /// This comes before the switches in a cycle, so an interface uses a credit in the cycle after it
+    /// arrives.
+    #[inline(never)]
     pub(super) fn run_interfaces(&mut self, now: Cycle) {
-        for credit in self.agenda.interface_credits.at(now).drain(..) {
-            self.interfaces[usize::from(credit.node)].free |= 1 << credit.tag;
-        }
-        while let Some(Flit { node, handle, vc, .. }) = self.agenda.ejections.at(now).pop() {
-            let mut effects = Effects::new();
-            self.layer.eject(node.into(), handle, now, |effect| effects.push(effect));
-            self.apply_effects(node, Port::Local, &mut effects, now);
-            let due = self.agenda.until(now + self.timing.wire);
-            self.agenda.credits.at(due).push(Credit { node, output: Port::Local, tag: vc });
-        }
         let mut sending = std::mem::take(&mut self.sending);
-        sending.retain(|&node| self.send_from(node, now));
+        sending.retain(|&node| self.send_from(node.into(), now));
         self.sending = sending;
+
+        let links = &mut self.links;
+        while let Some(flit) = links.agenda.ejections.at(now).pop() {
+            let node = flit.site().node();
+            self.layer.eject_packet(node, flit.handle(), now, |action| links.act(flit, action));
+            let due = now + links.timing.wire;
+            links.agenda.credits.at(due).push(Credit::new(flit, false, flit.site()));
+        }
+        // What the layer has queued in this cycle may go in the next.
+        while let Some(node) = self.links.outgoing.senders.pop() {
+            self.wake_interface(node);
+        }
     }
 
     /// Runs the interface of `node`, and gives whether it has more to send.
     #[inline]
-    fn send_from(&mut self, node: u16, now: Cycle) -> bool {
-        let interface = &mut self.interfaces[usize::from(node)];
-        for vnet in [Vnet::Data, Vnet::Ctrl] {
-            if let Some(vc) = interface.candidate(vnet)
-                && let Some((handle, route)) = self.layer.issue(node.into(), vnet, now)
+    fn send_from(&mut self, node: usize, now: Cycle) -> bool {
+        let (interface, links) = (&mut self.interfaces[node], &mut self.links);
+        for vnet in Vnet::ALL {
+            let free = links.switch.injection_vcs(node, vnet);
+            if *free != 0
+                && let Some(handle) = self.layer.next_packet(node, vnet, now)
             {
-                interface.free &= !(1 << vc);
-                interface.next_vc[vnet as usize] = (vc + 1) % 8;
-                interface.held.push(Flit::new(handle, &route, node, Port::Local, vc));
+                let site = Site::new(node, Port::Local as usize);
+                let flit = Flit::new(site, vnet, interface.take_vc(vnet, free), handle);
+                interface.held.push(self.compass.steer(flit, self.layer.meta(handle).stop()));
             }
         }
-        let flit = interface.grant(self.timing.ctrl_burst);
-        interface.listed = !interface.held.is_empty() || self.layer.has_queued(node.into());
-        let listed = interface.listed;
-        if let Some(flit) = flit {
-            self.expect(flit, false, now);
+        if let Some(flit) = interface.grant(links.timing.ctrl_burst) {
+            let due = now + links.timing.hop;
+            links.agenda.ready.at(due).push(flit);
         }
-        listed
+        interface.listed = !interface.held.is_empty() || self.layer.has_queued(node);
+        interface.listed
     }
 }

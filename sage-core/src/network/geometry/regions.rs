@@ -1,6 +1,6 @@
 //! The grid of regions laid over the mesh.
 
-use super::{Coord, Mesh, Port, Route};
+use super::{Coord, Mesh, Route};
 use crate::RegionId;
 
 /// Equal boxes of routers; those of the last row, column and layer may be cut short.
@@ -39,39 +39,43 @@ impl Regions {
     }
 
     /// The region of the router at `at`.
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, at: Coord) -> RegionId {
         let cell = if self.mesh.layers() == 1 && self.size.layers() == 1 {
             Coord { x: at.x / self.size.width(), y: at.y / self.size.height() }
         } else {
-            let (place, size) = (self.mesh.xyz(at), self.size.sides());
-            self.grid.place([0, 1, 2].map(|dimension| place[dimension] / size[dimension]))
+            self.cell_in_layers(at)
         };
         RegionId(self.grid.id(cell).0)
+    }
+
+    #[cold]
+    fn cell_in_layers(&self, at: Coord) -> Coord {
+        let (place, size) = (self.mesh.xyz(at), self.size.sides());
+        self.grid.place([0, 1, 2].map(|dimension| place[dimension] / size[dimension]))
     }
 
     /// Calls `visit` with each region that `route` enters and the hops received in it, in order.
     /// The region at the turn may come twice in a row. The mesh must be flat.
     #[inline]
     pub fn runs(&self, route: &Route, mut visit: impl FnMut(RegionId, u16)) {
+        let ([width, height, _], row) = (self.size.sides(), u32::from(self.grid.width()));
         for (from, leg) in [(route.from, route.first), (route.corner(), route.second)] {
-            if leg.hops == 0 {
-                break;
-            }
             let at = from.step(leg.port, 1);
-            let (width, height) = (self.size.width(), self.size.sides()[1]);
-            let row = i32::from(self.grid.width());
-            let (side, mut room, stride) = match leg.port {
-                Port::East => (width, width - at.x % width, 1),
-                Port::West => (width, at.x % width + 1, -1),
-                Port::North => (height, height - at.y % height, row),
-                _ => (height, at.y % height + 1, -row),
-            };
-            let (mut region, mut left) = (self.of(at).0, leg.hops);
+            let (column, line) = (at.x % width, at.y % height);
+            // By side of the router: a table, since a processor could not predict a branch on that.
+            let (side, mut room, stride) = [
+                (height, line + 1, row.wrapping_neg()),
+                (width, column + 1, u32::MAX),
+                (width, width - column, 1),
+                (height, height - line, row),
+            ][leg.side()];
+            let mut region = u32::from(at.y / height) * row + u32::from(at.x / width);
+            let mut left = leg.hops;
             while left > 0 {
                 let hops = left.min(room);
                 visit(RegionId(region), hops);
-                (region, left, room) = (region.wrapping_add_signed(stride), left - hops, side);
+                (region, left, room) = (region.wrapping_add(stride), left - hops, side);
             }
         }
     }

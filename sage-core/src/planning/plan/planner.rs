@@ -2,11 +2,13 @@
 
 use super::Plan;
 use super::optimal::Optimiser;
-use crate::faults::FaultMap;
+use crate::faults::OddsMemo;
 use crate::network::Path;
+use crate::network::geometry::Route;
 use crate::planning::controller::Table;
 use crate::planning::online::{Bulletin, Outcome, Rule};
 use crate::planning::policy::{Feedback, Request};
+use crate::prefetch::Hints;
 use crate::{Cycle, Model, Packet, PacketId, Policy, RegionId};
 
 /// Makes the plan of each original under the model's policy.
@@ -22,7 +24,10 @@ pub struct Planner {
     levels: Vec<Vec<u8>>,
     /// The regions of the route in hand, and the hops in each.
     runs: Vec<(RegionId, u16)>,
+    /// Where each of its segments ends, and the cost of a hop there.
+    costs: Vec<(u16, f64)>,
     optimiser: Optimiser,
+    odds: OddsMemo,
 }
 
 impl Planner {
@@ -38,7 +43,8 @@ impl Planner {
             _ => (sources, 0),
         };
         let (tables, levels) = (vec![None; tables], vec![Vec::new(); levels]);
-        Self { tables, levels, runs: Vec::new(), optimiser: Optimiser::default() }
+        let (runs, costs, optimiser, odds) = Default::default();
+        Self { tables, levels, runs, costs, optimiser, odds }
     }
 
     /// The plan of original `id`.
@@ -58,17 +64,20 @@ impl Planner {
         if !model.checks_segments() || hops == 0 {
             return Plan::END_TO_END;
         }
-        let (policy, Self { tables, levels, runs, optimiser }) = (model.policy.definition(), self);
-        runs.clear();
-        if policy.feedback != Feedback::None {
-            faults.prefetch(path.flat_route());
-            path.runs(&model.regions, (0, hops), |region, hops| runs.push((region, hops)));
-        }
-        let table = tables.get_mut(source).map(|table| {
+        let (policy, Self { tables, levels, runs, costs, optimiser, odds }) =
+            (model.policy.definition(), self);
+        let mut table = tables.get_mut(source).map(|table| {
             let table = table.get_or_insert_with(|| Table::new(model));
             table.open(&model.controller, id.0 / model.controller.window());
             table
         });
+        runs.clear();
+        if policy.feedback != Feedback::None {
+            path.runs(&model.regions, (0, hops), |region, hops| runs.push((region, hops)));
+        }
+        if let Some(table) = &mut table {
+            runs.iter().for_each(|&(region, _)| table.settle(&model.controller, region));
+        }
 
         let levels = levels.get(source).map_or(&[][..], Vec::as_slice);
         let mut request =
@@ -84,7 +93,14 @@ impl Planner {
 
         match (table, policy.feedback) {
             (Some(table), Feedback::Expected) => {
-                charge_expected(model, faults, table, runs, path, &plan);
+                costs.clear();
+                for (segment, exposure) in faults.segments(path, &plan) {
+                    costs.push((
+                        segment.end,
+                        odds.at(model, exposure).cost / f64::from(segment.hops()),
+                    ));
+                }
+                share_out(table, runs, costs);
             }
             // The hops count as exposure now. Their cost comes later, if a checker reports any.
             (Some(table), _) => {
@@ -101,6 +117,7 @@ impl Planner {
         for (segment, cost) in outcome.costs(model) {
             let per_hop = cost / f64::from(segment.hops());
             outcome.path.runs(&model.regions, (segment.start, segment.end), |region, hops| {
+                table.settle(&model.controller, region);
                 table.charge(region, 0, per_hop * f64::from(hops))
             });
         }
@@ -112,45 +129,51 @@ impl Planner {
         bulletin.copy_to(&mut self.levels[source]);
     }
 
+    /// The odds that it has worked out for its plans, which their checks will want too.
     #[inline]
-    pub(crate) fn prefetch(&self, source: usize) {
-        self.tables.get(source).and_then(Option::as_ref).inspect(|table| table.prefetch());
+    pub(crate) fn odds(&mut self) -> &mut OddsMemo {
+        &mut self.odds
+    }
+
+    /// Prepares for [`prefetch_route`](Self::prefetch_route).
+    #[inline]
+    pub(crate) fn hint_source(&self, source: usize, hints: &mut Hints) {
+        self.tables.get(source).inspect(|table| hints.add(*table));
+    }
+
+    /// Prepares to plan for `source`, along `route` of a flat mesh.
+    #[inline]
+    pub(crate) fn prefetch_route(&self, model: &Model, source: usize, route: &Route) {
+        if let Some(Some(table)) = self.tables.get(source) {
+            let regions = [route.from, route.corner(), route.to()].map(|at| model.regions.of(at));
+            table.prefetch(regions, model.regions.grid().width().into());
+        }
+    }
+
+    pub(crate) fn hint(&self, hints: &mut Hints) {
+        self.odds.hint(hints);
     }
 
     /// The interval of each region at `source`, as of its latest original; `None` if the policy
     /// learns nothing or the source has sent nothing.
     pub fn intervals(&self, model: &Model, source: crate::RouterId) -> Option<Vec<u16>> {
         let table = self.tables.get(source.0 as usize)?.as_ref()?;
-        Some((0..model.region_count()).map(|r| table.interval(RegionId(r))).collect())
+        Some(table.intervals(&model.controller))
     }
 }
 
-/// Shares each segment's expected class-H cost among its regions, by the hops in each.
+/// Charges the regions of `runs` with the `costs` of the segments that cross them, by the hops in each.
 #[inline]
-fn charge_expected(
-    model: &Model,
-    truth: &FaultMap,
-    table: &mut Table,
-    runs: &[(RegionId, u16)],
-    path: &Path,
-    plan: &Plan,
-) {
-    let (mut runs, mut region, mut left) = (runs.iter(), RegionId(0), 0);
-    if let Some(route) = path.legs() {
-        plan.ends(route.hops()).for_each(|end| truth.prefetch(&route.part(end, end)));
-    }
-    let mut position = 0;
-    for end in plan.ends(path.hops()) {
-        let failure = model.failure(truth.ber_along(path, position, end));
-        let cost = model.controller.cost(model.recovery.expected_failures(failure));
-        let per_hop = cost / f64::from(end - position);
-        while position < end {
-            if left == 0 {
-                (region, left) = *runs.next().expect("the runs cover the route");
-            }
-            let hops = left.min(end - position);
-            table.charge(region, hops, per_hop * f64::from(hops));
-            (position, left) = (position + hops, left - hops);
-        }
+fn share_out(table: &mut Table, runs: &[(RegionId, u16)], costs: &[(u16, f64)]) {
+    let (mut run, mut run_start, mut segment, mut position) = (0, 0, 0, 0);
+    // Each step ends a run or a segment or both, with no branch on which.
+    while let (Some(&(region, length)), Some(&(end, per_hop))) = (runs.get(run), costs.get(segment))
+    {
+        let next = end.min(run_start + length);
+        table.charge(region, next - position, per_hop * f64::from(next - position));
+        let ends_run = next == run_start + length;
+        run_start = std::hint::select_unpredictable(ends_run, next, run_start);
+        (run, segment, position) =
+            (run + usize::from(ends_run), segment + usize::from(next == end), next);
     }
 }

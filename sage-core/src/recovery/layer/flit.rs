@@ -1,11 +1,12 @@
 //! What travels with a packet, outside its records.
 
-use super::Completion;
+use super::RecordBox;
 use super::feedback::Notice;
+use super::itinerary::Itinerary;
+use crate::faults::OddsMemo;
 use crate::network::geometry::Coord;
 use crate::network::topology::{LOCAL, PortId};
-use crate::prefetch::prefetch;
-use crate::{PacketId, Verdict};
+use crate::{Cycle, Model, PacketId, Verdict};
 use std::ops::{Index, IndexMut};
 
 /// The name of a packet's flits within one recovery layer. It is reused once they are gone.
@@ -31,21 +32,23 @@ pub enum Message {
 
 /// A flit's metadata.
 #[derive(Debug)]
-#[repr(align(32))]
+#[repr(align(64))]
 pub struct FlitMeta {
     pub(super) message: Message,
     pub(super) id: PacketId,
     /// Where its present trip ends; for DATA in a checker, where its next one does.
     pub(super) to: Coord,
-    /// For CTRL: the input at `to` that holds the snapshot.
-    pub(super) holder: PortId,
+    /// The router and the input that hold the snapshot of the segment whose verdict was last drawn.
+    pub(super) holder: (Coord, PortId),
+    /// For DATA: the verdicts that await it.
+    pub(super) itinerary: Itinerary,
     /// For DATA in a checker: what the check has found.
     pub(super) verdict: Verdict,
     /// For DATA at an input: whether its tail's credit has been sent. This is kept apart from the
     /// ledger's token, so that each checks the other.
     pub(super) credited: bool,
     /// An original that has yet to end. It rides back with its NACK, in place of the snapshot.
-    pub(super) record: Option<Box<Completion>>,
+    pub(super) record: Option<RecordBox>,
     /// For a report or a bulletin: what it says.
     pub(super) notice: Option<Box<Notice>>,
 }
@@ -56,10 +59,26 @@ impl FlitMeta {
         message: Message,
         id: PacketId,
         to: Coord,
-        record: Option<Box<Completion>>,
+        record: Option<RecordBox>,
     ) -> Self {
-        let (holder, verdict) = (LOCAL, Verdict::Advance);
-        Self { message, id, to, holder, verdict, credited: false, record, notice: None }
+        let (holder, itinerary, verdict) = ((to, LOCAL), Itinerary::EMPTY, Verdict::Advance);
+        Self { message, id, to, holder, itinerary, verdict, credited: false, record, notice: None }
+    }
+
+    /// Draws the next verdicts of DATA, whose itinerary is empty.
+    #[inline(never)]
+    pub(super) fn draw(&mut self, model: &Model, odds: &mut OddsMemo, now: Cycle) {
+        let original = &mut self.record.as_mut().expect("DATA carries its original").transaction;
+        self.itinerary.draw(model, odds, original, now);
+        let (path, start) = (original.path(), original.checked().start);
+        self.holder = (path.at(start), path.entry(start));
+    }
+
+    /// The router at which its present trip ends.
+    #[inline]
+    #[doc(hidden)]
+    pub fn stop(&self) -> Coord {
+        self.to
     }
 
     /// Its kind.
@@ -106,8 +125,13 @@ impl FlitTable {
     }
 
     #[inline]
-    pub(super) fn prefetch(&self, handle: FlitHandle) {
-        prefetch(&self.entries[handle.0 as usize]);
+    pub(super) fn entry(&self, handle: FlitHandle) -> &Option<FlitMeta> {
+        &self.entries[handle.0 as usize]
+    }
+
+    /// The entries that will be put to use next.
+    pub(super) fn spares(&self) -> impl Iterator<Item = &Option<FlitMeta>> {
+        self.spare.iter().rev().map(|&handle| self.entry(handle))
     }
 }
 

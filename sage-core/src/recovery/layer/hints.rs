@@ -1,72 +1,68 @@
 //! Prefetching for calls that are about to be made. An engine may skip all of it.
 //!
-//! Each loop goes one pointer further than the last, so it finds its own data already on the way.
+//! A `hint` call lists memory that the layer knows the place of. An `expect` call may follow a pointer
+//! in that memory, so it is best made once those hints have been given.
 
-use super::{FlitHandle, RecoveryLayer};
-use crate::network::geometry::Port;
-use crate::network::topology::PortId;
-use crate::prefetch::prefetch;
+use super::{FlitHandle, Message, RecoveryLayer};
+use crate::prefetch::{Hints, prefetch};
+use crate::{Packet, Verdict};
 
 impl RecoveryLayer {
-    #[inline]
-    fn first_lane(&self, node: usize, port: Port) -> usize {
-        self.lanes.at(node, port as PortId).start
-    }
-
-    /// Prepares for [`arrive`](Self::arrive) at these nodes and ports, with these flits.
-    #[inline]
-    pub fn expect_arrivals(
-        &self,
-        arrivals: impl Iterator<Item = (usize, Port, FlitHandle)> + Clone,
-    ) {
-        for (node, port, handle) in arrivals.clone() {
-            self.lanes.prefetch_index(self.first_lane(node, port));
-            self.expect_flit(handle);
-        }
-        let mut spares = self.lanes.spares();
-        for (node, port, handle) in arrivals.clone() {
-            self.lanes
-                .peek(self.first_lane(node, port))
-                .or_else(|| spares.next())
-                .inspect(|input| prefetch(*input));
-            self.meta(handle).record.as_deref().inspect(|record| prefetch(*record));
-        }
-        for (node, _, handle) in arrivals {
-            let meta = self.meta(handle);
-            if let Some(record) = meta.record.as_ref().filter(|_| meta.to == self.places[node]) {
-                let (route, segment) = (record.transaction.route(), record.transaction.segment());
-                self.model.faults.prefetch(&route.part(segment.start, segment.end));
-            }
-        }
-    }
-
-    /// Prepares for [`step`](Self::step) at these nodes and ports.
-    #[inline]
-    pub fn expect_steps(&self, steps: impl Iterator<Item = (usize, Port)> + Clone) {
-        let inputs = steps.filter_map(|(node, port)| self.lanes.peek(self.first_lane(node, port)));
-        inputs.clone().for_each(prefetch);
-        for handle in inputs.filter_map(|input| input.ingress.oldest()) {
-            self.expect_flit(handle);
-        }
-    }
-
-    /// Prepares for [`offer`](Self::offer) and [`issue`](Self::issue) at these nodes.
-    #[inline]
-    pub fn expect_originals(&self, nodes: impl Iterator<Item = usize> + Clone) {
-        nodes.clone().for_each(|node| prefetch(&self.outboxes[node]));
-        nodes.for_each(|node| self.planner.prefetch(node));
-    }
-
-    /// Prepares for [`depart`](Self::depart).
-    #[inline]
-    pub fn expect_departure(&self, node: usize, port: Port, handle: FlitHandle) {
-        self.lanes.peek(self.first_lane(node, port)).inspect(|input| prefetch(*input));
-        self.expect_flit(handle);
-    }
-
-    /// Prepares for [`export`](Self::export) or [`eject`](Self::eject).
+    /// Prepares for any call about the flit `handle`.
     #[inline]
     pub fn expect_flit(&self, handle: FlitHandle) {
-        self.flits.prefetch(handle);
+        prefetch(self.flits.entry(handle));
+    }
+}
+
+#[doc(hidden)]
+impl RecoveryLayer {
+    /// For a busy layer: what many calls share, and the places of so many new `flits`.
+    pub fn hint_shared(&self, flits: usize, hints: &mut Hints) {
+        self.planner.hint(hints);
+        self.flits.spares().take(flits).for_each(|entry| hints.add(entry));
+        self.finished.iter().for_each(|(record, _)| hints.add(&*record.0));
+    }
+
+    /// For any call about the flit `handle`.
+    #[inline]
+    pub fn hint_flit(&self, handle: FlitHandle, hints: &mut Hints) {
+        hints.add(self.flits.entry(handle));
+    }
+
+    /// For an original that is offered at `node`.
+    #[inline]
+    pub fn hint_source(&self, node: usize, hints: &mut Hints) {
+        hints.add(&self.outboxes.by_node[node]);
+        self.planner.hint_source(node, hints);
+    }
+
+    /// Prepares to plan `packet` at `node`, on a flat mesh.
+    #[inline]
+    pub fn expect_original(&self, node: usize, packet: &Packet) {
+        self.planner.prefetch_route(&self.model, node, &self.model.route(packet));
+    }
+
+    /// Prepares for the end of a flit's trip at `node`. Gives whether that may send another.
+    #[inline]
+    pub fn expect_end(&self, node: usize, handle: FlitHandle) -> bool {
+        let meta = self.meta(handle);
+        let sends = meta.message != Message::Data || meta.verdict != Verdict::Accept;
+        if sends {
+            prefetch(&self.outboxes.by_node[node]);
+            if meta.message != Message::Data || meta.verdict == Verdict::Drop {
+                meta.record.as_ref().inspect(|record| prefetch(&*record.0));
+            }
+        }
+        sends
+    }
+
+    /// Prepares for a check of a flit.
+    #[inline]
+    pub fn expect_check(&self, handle: FlitHandle) {
+        let meta = self.meta(handle);
+        if meta.itinerary.is_empty() {
+            meta.record.as_ref().inspect(|record| prefetch(&*record.0));
+        }
     }
 }

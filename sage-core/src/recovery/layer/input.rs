@@ -1,13 +1,9 @@
-//! The recovery layer's side of a router input: checks, and what follows from their verdicts.
+//! The recovery layer's side of a router input: flits that come, wait their turn and go.
 
-use super::{
-    Action, Arrival, Completion, CreditKind, FlitHandle, FlitMeta, Message, RecoveryLayer,
-};
-use crate::network::geometry::Coord;
+use super::{Action, Arrival, CreditKind, FlitHandle, RecoveryLayer};
+use crate::Cycle;
 use crate::network::topology::PortId;
 use crate::recovery::ingress::{Event, Path};
-use crate::recovery::{AcceptAt, DropAt, Handoff, Sabotage};
-use crate::{Cycle, PacketId, Verdict};
 
 const NEVER: Cycle = Cycle(u64::MAX);
 
@@ -46,7 +42,7 @@ impl RecoveryLayer {
         meta.credited &= !is_tail;
         let (stop, is_checked_here) = (meta.to, meta.to == self.places[node]);
         let owner = match (is_checked_here, is_head, is_tail) {
-            (true, _, true) => Some(self.check(handle, now)),
+            (true, _, true) => Some(self.check(handle, now).0),
             // The VC's ingress slot gathers the packet, so the flit needs its buffer no longer.
             (true, _, false) => {
                 self.audit.tokens_issued += 1;
@@ -71,20 +67,6 @@ impl RecoveryLayer {
             }
         }
         self.step_input(node, port, now, emit);
-    }
-
-    /// Draws the verdict on a packet whose tail has come. It takes effect at the commit.
-    #[inline]
-    fn check(&mut self, handle: FlitHandle, now: Cycle) -> Path {
-        let meta = &mut self.flits[handle];
-        let original = &mut meta.record.as_mut().expect("DATA carries its original").transaction;
-        meta.verdict = original.check_at(&self.model, now);
-        meta.to = original.path().at(original.segment().end);
-        match (meta.verdict, self.model.recovery.accept_at) {
-            (Verdict::Advance, _) => Path::Checkpoint,
-            (Verdict::Accept, AcceptAt::Interface) => Path::Pass,
-            _ => Path::Leave,
-        }
     }
 
     /// Runs cycle `now` at `port` of `node`. A call that was not asked for does nothing.
@@ -142,16 +124,11 @@ impl RecoveryLayer {
                     emit(Action::Credit(first_vc + vc, CreditKind::Tail));
                 }
                 emit(Action::Discard(first_vc + vc));
-                self.report(node, port, flit, now, emit);
-                self.leave(node, port, flit, now, emit);
+                self.commit_leave((node, port), flit, now, emit);
             }
             Event::Forwarded(vc, handle, path) => {
                 if path != Path::Bypass {
-                    self.report(node, port, handle, now, emit);
-                    self.pass(node, port, handle, now, emit);
-                }
-                if path == Path::Checkpoint {
-                    self.take_snapshot(node, port);
+                    self.commit_pass((node, port), handle, path, now, emit);
                 }
                 let mut flits = self.flits_of(handle);
                 if self.has_bodies {
@@ -171,83 +148,9 @@ impl RecoveryLayer {
         }
     }
 
-    /// Sets the ledger's word on a credit, `due`, against what the flit has had, and gives whether
-    /// to send one. A second credit would let two flits into one VC, so it is counted and withheld.
     #[inline]
     fn settle_credit(&mut self, handle: FlitHandle, due: bool) -> bool {
-        let credited = self.meta(handle).credited;
-        self.audit.tokens_retired += u64::from(!due);
-        self.audit.doubled_credits += u64::from(due && credited);
-        due && !credited
-    }
-
-    /// Commits a check that passed, so that the last checkpoint may let go.
-    #[inline]
-    fn pass(
-        &mut self,
-        node: usize,
-        port: PortId,
-        handle: FlitHandle,
-        now: Cycle,
-        emit: &mut impl FnMut(Action),
-    ) {
-        let meta = &self.flits[handle];
-        emit(Action::Checked(meta.id, meta.verdict));
-        if self.stores.is_empty() {
-            return;
-        }
-        let (at, holder) =
-            snapshot_holder(meta.record.as_ref().expect("DATA carries its original"));
-        if self.model.recovery.handoff == Handoff::Ideal {
-            let due = now + self.model.network.wire_cycles();
-            return emit(Action::Release { at, port: holder, due });
-        }
-        let message = if meta.verdict == Verdict::Accept { Message::Ack } else { Message::Commit };
-        let notice = ctrl(message, meta.id, (at, holder), None);
-        self.send_ctrl(node, port, notice, now, emit);
-    }
-
-    /// Commits a check after which the DATA flit goes no further.
-    fn leave(
-        &mut self,
-        node: usize,
-        port: PortId,
-        handle: FlitHandle,
-        now: Cycle,
-        emit: &mut impl FnMut(Action),
-    ) {
-        if self.meta(handle).verdict == Verdict::Accept {
-            self.pass(node, port, handle, now, emit);
-        }
-        let FlitMeta { id, verdict, record, .. } = self.export(handle);
-        let record = record.expect("DATA carries its original");
-        if verdict == Verdict::Accept {
-            return self.finish(record, now);
-        }
-        emit(Action::Checked(id, verdict));
-        let holder = snapshot_holder(&record);
-        let record = if verdict == Verdict::Drop && self.model.recovery.drop_at == DropAt::Checker {
-            self.finish_any(record, now);
-            None
-        } else {
-            Some(record)
-        };
-        if self.model.recovery.sabotage != Some(Sabotage::LostNack) {
-            self.send_ctrl(node, port, ctrl(Message::Nack, id, holder, record), now, emit);
-        }
-    }
-
-    pub(super) fn send_ctrl(
-        &mut self,
-        node: usize,
-        port: PortId,
-        meta: FlitMeta,
-        now: Cycle,
-        emit: &mut impl FnMut(Action),
-    ) {
-        let handle = self.import(meta);
-        self.outboxes[node].push_ctrl(now + 1, port, handle);
-        emit(Action::Send);
+        self.audit.settle_credit(due, self.flits[handle].credited)
     }
 
     /// A flit that was [forwarded](Action::Forward) to `vc` at `port` of `node` has won the switch.
@@ -276,20 +179,4 @@ impl RecoveryLayer {
         }
         Departure { credit: self.settle_credit(handle, due), step }
     }
-}
-
-/// The router and the input that hold the snapshot of the segment last checked.
-#[inline]
-fn snapshot_holder(record: &Completion) -> (Coord, PortId) {
-    let (path, start) = (record.transaction.path(), record.transaction.checked().start);
-    (path.at(start), path.entry(start))
-}
-
-fn ctrl(
-    message: Message,
-    id: PacketId,
-    (to, holder): (Coord, PortId),
-    record: Option<Box<Completion>>,
-) -> FlitMeta {
-    FlitMeta { holder, ..FlitMeta::new(message, id, to, record) }
 }

@@ -80,7 +80,7 @@ impl Lanes {
     }
 
     #[inline]
-    pub(super) fn peek(&self, name: usize) -> Option<&Lane> {
+    fn peek(&self, name: usize) -> Option<&Lane> {
         self.pool.get(self.index[name] as usize)
     }
 
@@ -94,17 +94,6 @@ impl Lanes {
     #[inline]
     pub(super) fn bodies(&mut self, name: usize) -> &mut Bodies {
         &mut self.bodies[self.index[name] as usize]
-    }
-
-    /// The lanes that will be put to use next.
-    #[inline]
-    pub(super) fn spares(&self) -> impl Iterator<Item = &Lane> {
-        self.spare.iter().rev().map(|&index| &self.pool[index as usize])
-    }
-
-    #[inline]
-    pub(super) fn prefetch_index(&self, name: usize) {
-        crate::prefetch::prefetch(&self.index[name]);
     }
 
     #[inline]
@@ -127,10 +116,9 @@ impl Lanes {
         self.spare.push(index);
     }
 
-    /// The lanes of `node` that hold a flit.
-    pub(super) fn open_at(&self, node: usize) -> u64 {
+    /// The lanes of `node` that are in use.
+    pub(super) fn in_use(&self, node: usize) -> impl Iterator<Item = &Ingress<FlitHandle>> {
         let names = self.at(node, 0).start..self.at(node + 1, 0).start;
-        names.filter_map(|name| self.peek(name)).filter(|lane| !lane.ingress.is_empty()).count()
-            as u64
+        names.filter_map(|name| self.peek(name)).map(|lane| &lane.ingress)
     }
 }

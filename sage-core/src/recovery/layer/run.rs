@@ -68,6 +68,12 @@ impl OriginalRun {
         self.generated
     }
 
+    /// The traffic of each. `src` is their source.
+    #[inline]
+    pub fn packet(&self, src: RouterId) -> Packet {
+        Packet { cycle: self.generated, src, dst: self.dst }
+    }
+
     /// How many are left.
     #[inline]
     pub(super) fn count(&self) -> u32 {
@@ -80,7 +86,7 @@ impl OriginalRun {
         self.count = self.count.checked_sub(1)?;
         let id = self.id;
         self.id.0 += 1;
-        let packet = Packet { cycle: self.generated, src, dst: self.dst };
+        let packet = self.packet(src);
         Some(Original { id, packet, plan: self.unusual.as_mut().and_then(|it| it.plan.take()) })
     }
 }

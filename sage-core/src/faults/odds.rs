@@ -1,0 +1,61 @@
+//! What an attempt may expect at one exposure, worked out once and remembered.
+
+use super::ber_of;
+use crate::Model;
+use crate::coding::classes::Class;
+use crate::prefetch::Hints;
+
+/// The memo holds two to the power of this many exposures.
+const MEMO_BITS: u32 = 9;
+
+/// The closed forms for a full packet of values, on a segment of some exposure.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Odds {
+    exposure: f64,
+    /// The segment's effective BER.
+    pub(crate) ber: f64,
+    /// The chances that a record of class H, and one of class M, have no more errors than they correct,
+    /// if bits flip independently.
+    pub(crate) survival: [f64; 2],
+    /// The share of values with class-M damage, after an attempt that passes.
+    pub(crate) m_damage: f64,
+    /// What the controller charges for the replays and the drop that are to be expected.
+    pub(crate) cost: f64,
+}
+
+impl Odds {
+    #[inline(never)]
+    fn new(model: &Model, exposure: f64) -> Self {
+        let (ber, layout) = (ber_of(exposure), model.layout());
+        Self {
+            exposure,
+            ber,
+            survival: [Class::H, Class::M].map(|class| layout.record(class).survival(ber)),
+            m_damage: model.residual_damage(&layout, ber).0,
+            cost: model.controller.cost(model.recovery.expected_failures(model.failure(ber))),
+        }
+    }
+}
+
+/// The [`Odds`] of one model. On a map of a few BERs, most segments have one of a few exposures.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct OddsMemo(Vec<Odds>);
+
+impl OddsMemo {
+    #[inline]
+    pub(crate) fn at(&mut self, model: &Model, exposure: f64) -> &Odds {
+        if self.0.is_empty() {
+            self.0 = vec![Odds::new(model, 0.0); 1 << MEMO_BITS];
+        }
+        let hash = exposure.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let odds = &mut self.0[(hash >> (u64::BITS - MEMO_BITS)) as usize];
+        if odds.exposure != exposure {
+            *odds = Odds::new(model, exposure);
+        }
+        odds
+    }
+
+    pub(crate) fn hint(&self, hints: &mut Hints) {
+        hints.add_all(&self.0);
+    }
+}

@@ -118,18 +118,11 @@ impl NetworkConfig {
         let is_xy = [self.data_routing, self.ctrl_routing][vnet as usize] == Routing::Xy;
         let is_across = (from.x != to.x) & (is_xy | (from.y == to.y));
         let (from, to) = select_unpredictable(is_across, (from.x, to.x), (from.y, to.y));
-        let ports = [
-            Port::Local,
-            Port::South,
-            Port::North,
-            Port::Local,
-            Port::Local,
-            Port::West,
-            Port::East,
-            Port::Local,
-        ];
-        let way = 4 * usize::from(is_across) + 2 * usize::from(to > from) + usize::from(to < from);
-        Leg { port: ports[way], hops: from.abs_diff(to) }
+        // Along a column, then along a row: no hop, hops towards 0, and hops away from it.
+        const PORTS: [[Port; 3]; 2] =
+            [[Port::Local, Port::South, Port::North], [Port::Local, Port::West, Port::East]];
+        let way = 2 * usize::from(to > from) + usize::from(to < from);
+        Leg { port: PORTS[usize::from(is_across)][way], hops: from.abs_diff(to) }
     }
 
     /// Cycles from one router's input to the next one's, with no contention.
@@ -140,5 +133,20 @@ impl NetworkConfig {
     /// Cycles from sending a flit or a credit to its arrival: one to reach the link, then the link.
     pub fn wire_cycles(&self) -> u64 {
         u64::from(self.link_cycles) + 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_leg_is_that_of_the_whole_route() {
+        let (network, mesh) = (NetworkConfig::default(), geometry::Mesh::new(4, 3).unwrap());
+        for (from, to) in mesh.coords().flat_map(|from| mesh.coords().map(move |to| (from, to))) {
+            for vnet in Vnet::ALL {
+                assert_eq!(network.first_leg(vnet, from, to), network.route(vnet, from, to).first);
+            }
+        }
     }
 }

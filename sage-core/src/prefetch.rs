@@ -3,10 +3,19 @@
 //! A large mesh's state outgrows a core's cache, and one event follows a chain of pointers. Hinting
 //! at a whole list of events first lets their waits overlap. A hint never changes a result.
 
-use std::ops::Range;
-use std::ptr::without_provenance;
-
 const LINE: usize = 64;
+
+/// How far down a list of events to ask for memory, so that it comes in time. A processor drops most of
+/// a long burst of hints, so they are best given at the pace of the work.
+#[doc(hidden)]
+pub const AHEAD: usize = 10;
+
+/// Goes through `items`, each with the one that is [`AHEAD`] of it, or else the last.
+#[inline(always)]
+#[doc(hidden)]
+pub fn with_later<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> {
+    (0..items.len()).map(|index| (items[index], items[(index + AHEAD).min(items.len() - 1)]))
+}
 
 /// Asks for the cache line at `address`.
 #[inline(always)]
@@ -36,65 +45,5 @@ pub fn prefetch<T: ?Sized>(value: &T) {
     }
     if size > align_of_val(value) && align_of_val(value) < LINE {
         line(start.wrapping_add(size - 1));
-    }
-}
-
-/// Hints that are given a few at a time, in the midst of other work. A processor drops most of a long
-/// burst of them, and waits for nothing if they are spread out.
-#[derive(Debug, Default)]
-#[doc(hidden)]
-pub struct Hints {
-    /// Addresses: what is left of the stretch in hand, further stretches, and single lines.
-    stretch: Range<usize>,
-    stretches: Vec<Range<usize>>,
-    lines: Vec<usize>,
-}
-
-impl Hints {
-    /// The lines of a stretch in one step.
-    const STEP: usize = 4;
-
-    /// Adds a small `value`.
-    #[inline(always)]
-    pub fn add<T>(&mut self, value: &T) {
-        let start = std::ptr::from_ref(value).addr();
-        let span = size_of::<T>() + LINE.saturating_sub(align_of::<T>());
-        let offsets = (0..span.div_ceil(LINE)).map(|line| (line * LINE).min(size_of::<T>() - 1));
-        self.lines.extend(offsets.map(|offset| start + offset));
-    }
-
-    /// Adds many `values`.
-    #[inline]
-    pub fn add_all<T>(&mut self, values: &[T]) {
-        let Range { start, end } = values.as_ptr_range();
-        self.stretches.push(start.addr()..end.addr());
-    }
-
-    /// Gives the next few.
-    #[inline(always)]
-    pub fn step(&mut self) {
-        if let Some(address) = self.lines.pop() {
-            line(without_provenance(address));
-        }
-        if self.stretch.is_empty() {
-            let Some(next) = self.stretches.pop() else { return };
-            self.stretch = next;
-        }
-        (0..Self::STEP).for_each(|n| line(without_provenance(self.stretch.start + n * LINE)));
-        self.stretch.start += Self::STEP * LINE;
-    }
-
-    /// Forgets all that are left.
-    pub fn clear(&mut self) {
-        self.stretch = 0..0;
-        self.stretches.clear();
-        self.lines.clear();
-    }
-
-    /// Gives all that are left.
-    pub fn finish(&mut self) {
-        while !(self.lines.is_empty() && self.stretch.is_empty() && self.stretches.is_empty()) {
-            self.step();
-        }
     }
 }

@@ -4,10 +4,9 @@ use crate::feed::Feed;
 use crate::lanes::Vectors;
 use crate::layout::Layout;
 use crate::mail::{Mailbox, Padded, lock};
-use crate::pool::{Upcoming, WorkerPool, with_pool};
-use crate::switch::{Workspace, most_routers};
+use crate::pool::{WorkerPool, with_pool};
+use crate::switch::{Workspace, most_routers, most_threads};
 use crate::tile::Tile;
-use sage_core::prefetch::Hints;
 use sage_core::recovery::audit::Ending;
 use sage_core::recovery::layer::{Completion, Original, Sink};
 use sage_core::recovery::watchdog::{Activity, Health, Watchdog};
@@ -25,19 +24,11 @@ enum Task {
     Feed(Cycle),
 }
 
-impl Task {
-    fn tile(&self) -> Option<usize> {
-        if let Task::Advance(tile, _) = *self { Some(tile) } else { None }
-    }
-}
-
 struct Engine<'a> {
     model: Arc<Model>,
     layout: Arc<Layout>,
     tiles: Vec<Mutex<Tile>>,
     boxes: Vec<Mailbox>,
-    /// By tile: the memory that it will want.
-    hints: Vec<Padded<Hints>>,
     /// By thread.
     workspaces: Vec<Padded<Workspace>>,
     feed: Mutex<Feed<'a>>,
@@ -71,13 +62,13 @@ pub fn run(
             "the vector engine moves single flits on a flat mesh; use the reference engine";
         return Err(Invalid::new("engine", message));
     }
+    let threads = threads.min(most_threads(&model.network));
     let layout = Arc::new(Layout::new(model.mesh(), threads, most_routers(&model)));
     let (threads, vectors) = (threads.min(layout.tiles()), Vectors::chosen()?);
     let tile = |index| Mutex::new(Tile::new(&model, &layout, index, vectors));
     let engine = Engine {
         tiles: (0..layout.tiles()).map(tile).collect(),
         boxes: (0..layout.tiles()).map(|_| Mailbox::default()).collect(),
-        hints: (0..layout.tiles()).map(|_| Padded::default()).collect(),
         workspaces: (0..threads).map(|_| Padded::default()).collect(),
         listens: workload.listens(),
         feed: Mutex::new(Feed::new(workload, model.mesh(), &layout)),
@@ -86,9 +77,7 @@ pub fn run(
         sink,
     };
     let health =
-        with_pool(threads, &|thread, task, next| engine.work(thread, task, next), |pool| {
-            engine.run(pool)
-        })?;
+        with_pool(threads, &|thread, task| engine.work(thread, task), |pool| engine.run(pool))?;
     let deadlock = (health == Health::Deadlocked).then(Vec::new);
     let mut ending = Ending { deadlock, ..Ending::default() };
     for tile in &engine.tiles {
@@ -98,7 +87,7 @@ pub fn run(
 }
 
 impl Engine<'_> {
-    fn work(&self, thread: usize, task: &Task, upcoming: Upcoming<'_, Task>) {
+    fn work(&self, thread: usize, task: &Task) {
         let window = self.model.network.wire_cycles();
         match *task {
             Task::Advance(tile, start) => {
@@ -108,18 +97,9 @@ impl Engine<'_> {
                     }
                     (self.sink)(thread, records);
                 };
-                let (workspace, mut state) =
-                    (&mut *lock(&self.workspaces[thread].0), lock(&self.tiles[tile]));
-                let next = upcoming.into_iter().flatten().find_map(Task::tile).unwrap_or(tile);
-                std::mem::swap(&mut workspace.hints, &mut lock(&self.hints[next].0));
-                let end = start + window;
-                state.advance(start..end, &self.boxes, workspace, self.listens, sink);
-                workspace.hints.finish();
-                if next != tile {
-                    state.hint(&(end..end + window), &mut workspace.hints);
-                    std::mem::swap(&mut workspace.hints, &mut lock(&self.hints[tile].0));
-                    workspace.hints.clear();
-                }
+                let (workspace, cycles) =
+                    (&mut lock(&self.workspaces[thread].0), start..start + window);
+                lock(&self.tiles[tile]).advance(cycles, &self.boxes, workspace, self.listens, sink);
             }
             Task::Feed(start) => self.feed(start),
         }
@@ -151,7 +131,7 @@ impl Engine<'_> {
                 };
                 // Windows start on multiples of their length, as the watchdog's looks do.
                 start = Cycle(cycle - cycle % window);
-                self.feed(if self.listens { start } else { start + window });
+                self.feed(start);
                 active.extend(lock(&self.feed).addressees()?);
             }
             if watchdog.look(start, || self.activity()) == Health::Deadlocked {
@@ -159,8 +139,7 @@ impl Engine<'_> {
             }
             let (end, tiles) =
                 (start + window, active.iter().map(|&tile| Task::Advance(tile, start)));
-            // A tile that has its next window's originals can list the memory that they will want.
-            let ahead = (!self.listens).then_some(Task::Feed(end + window));
+            let ahead = (!self.listens).then_some(Task::Feed(end));
             pool.run(tiles.chain(ahead), load >= WORTH_SHARING);
             if self.listens {
                 self.feed(end);

@@ -13,12 +13,12 @@ pub(crate) const VC: usize = 1;
 /// The low bytes of its handle.
 pub(crate) const LOW: usize = 2;
 pub(crate) const HIGH: usize = 3;
-/// Its *run*, in units of [`HOP`]: the hops until it turns, stops or leaves the tile. The two bits below
+/// Its *run*, in units of [`HOP`]: the hops until it turns, stops or leaves the tile, or 31 at most. The three bits below
 /// that are the top of its handle.
 pub(crate) const RUN: usize = 4;
 pub(crate) const BYTES: usize = 5;
 
-pub(crate) const HOP: u8 = 4;
+pub(crate) const HOP: u8 = 8;
 /// The handles that a flit has room for.
 pub(crate) const HANDLES: usize = (HOP as usize) << 16;
 
@@ -37,7 +37,7 @@ pub(crate) const CTRL: u8 = 0x80;
 pub(crate) struct Site(pub(crate) u16);
 
 impl Site {
-    const NODE_BITS: u32 = 11;
+    const NODE_BITS: u32 = 12;
 
     #[inline(always)]
     pub(crate) fn new(node: usize, port: usize) -> Self {
@@ -126,7 +126,8 @@ impl Flit {
     /// The same, bound for `output` and then straight on, for so many `hops` in all.
     #[inline(always)]
     pub(crate) fn steered(self, output: Port, hops: u16) -> Self {
-        let (mask, run) = (u64::from(!(HOP - 1)), u64::from(hops) * u64::from(HOP));
+        let (mask, run) =
+            (u64::from(!(HOP - 1)), u64::from(hops.min((u8::MAX / HOP).into())) * u64::from(HOP));
         self.with_kind(PORTS, 1 << output as u8).replace(8 * RUN, mask, run)
     }
 }

@@ -3,6 +3,8 @@
 //! The types behind [`Lanes`] are private to this module, and [`Vectors::run`] alone names them,
 //! after the processor has been asked. That is what makes their instructions safe to use.
 
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -100,6 +102,8 @@ pub(crate) trait Kernel {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
     Portable,
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+    Neon,
     #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
@@ -115,8 +119,10 @@ const VARIABLE: &str = "SAGE_VECTORS";
 impl Vectors {
     /// Each kind that can be used here, by name, widest last.
     pub(crate) fn available() -> Vec<(&'static str, Vectors)> {
-        #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
-        let mut kinds = vec![("portable", Self(Kind::Portable))];
+        let mut kinds = Vec::new();
+        kinds.extend([("portable", Self(Kind::Portable))]);
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        kinds.push(("neon", Self(Kind::Neon)));
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
@@ -147,6 +153,8 @@ impl Vectors {
     pub(crate) fn run(self, kernel: &mut impl Kernel) {
         match self.0 {
             Kind::Portable => portable::run(kernel),
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+            Kind::Neon => neon::run(kernel),
             // SAFETY: `available` makes this kind only if the processor has its features.
             #[cfg(target_arch = "x86_64")]
             Kind::Avx2 => unsafe { x86::run_avx2(kernel) },

@@ -2,12 +2,12 @@
 
 use sage_core::network::geometry::{Coord, Mesh};
 
-/// The longest side of a tile. Its working state then fits a core's own cache.
-const MAX_SIDE: usize = 36;
+/// The longest side of a tile. Its working state then about fits a core's own cache.
+const MAX_SIDE: usize = 51;
 /// Shorter sides would spend more on mail than a further thread gains.
 const MIN_SIDE: usize = 8;
 /// Tiles for each thread, so that one that finishes early finds other work.
-const TILES_PER_THREAD: usize = 4;
+const TILES_PER_THREAD: usize = 2;
 
 #[derive(Debug)]
 struct Axis {

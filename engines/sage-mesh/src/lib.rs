@@ -10,7 +10,8 @@
 //! A closed loop learns of an outcome a window later at the earliest, so its traffic is drawn between
 //! two windows instead.
 //!
-//! Within a tile, the switch allocators of 64 routers run at once, one in each byte of a vector.
+//! Within a tile, the switch allocators of 32 or 64 routers run at once, one in each byte of a vector.
+//! The checkers share one delay line, which is the core's `CheckerBank`.
 //!
 //! ```
 //! use sage_core::{Cycle, Model, Packet, PacketId, RouterId, recovery::layer::Original, network::geometry::Regions};

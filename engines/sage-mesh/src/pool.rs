@@ -12,11 +12,8 @@ use std::thread::{self, Thread};
 const SPINS: u32 = 200;
 const YIELDS: u32 = 5000;
 
-/// The tasks that a thread expects to do next: in this round, and in the one after.
-pub(crate) type Upcoming<'a, T> = [&'a [T]; 2];
-
 /// Does a task on the thread of this number.
-type Work<'a, T> = dyn Fn(usize, &T, Upcoming<'_, T>) + Sync + 'a;
+type Work<'a, T> = dyn Fn(usize, &T) + Sync + 'a;
 
 #[derive(Default)]
 #[repr(align(128))]
@@ -75,8 +72,7 @@ impl<T> Shared<T> {
             while claimed.load(Relaxed) < tasks.len() {
                 let index = claimed.fetch_add(1, Relaxed);
                 let Some(task) = tasks.get(index) else { break };
-                let rest = if owner == thread { &tasks[index + 1..] } else { &[] };
-                work(thread, task, [rest, share(thread)]);
+                work(thread, task);
                 self.done.fetch_add(1, AcqRel);
             }
         }
@@ -117,14 +113,13 @@ pub(crate) fn with_pool<T: Send + Sync, R>(
 impl<T> WorkerPool<'_, T> {
     /// Does every task, and unless the work `is_shared`, this thread does them all.
     pub(crate) fn run(&self, tasks: impl Iterator<Item = T>, is_shared: bool) {
+        if !is_shared || self.workers.1.is_empty() {
+            return tasks.for_each(|task| (self.work)(0, &task));
+        }
         let (shared, count) = {
             let mut list = self.shared.tasks.write().unwrap_or_else(PoisonError::into_inner);
             list.clear();
             list.extend(tasks);
-            if !is_shared || self.workers.1.is_empty() {
-                (0..list.len()).for_each(|n| (self.work)(0, &list[n], [&list[n + 1..], &list]));
-                return list.clear();
-            }
             self.shared.claimed.iter().for_each(|claimed| claimed.0.store(0, Relaxed));
             self.shared.done.store(0, Relaxed);
             (self.shared, list.len())
@@ -147,7 +142,7 @@ mod tests {
     #[test]
     fn each_round_is_done_once_before_the_next_begins() {
         let sum = AtomicUsize::new(0);
-        with_pool(3, &|_, &task, _| _ = sum.fetch_add(task, Relaxed), |pool| {
+        with_pool(3, &|_, &task| _ = sum.fetch_add(task, Relaxed), |pool| {
             for round in 0..300 {
                 pool.run(0..=round, round % 7 != 0);
                 assert_eq!(sum.swap(0, Relaxed), round * (round + 1) / 2);
@@ -160,7 +155,7 @@ mod tests {
         for culprit in [0, 1] {
             // Each of the two threads takes one task, and neither goes on until both have.
             let both = std::sync::Barrier::new(2);
-            let work = |thread, _: &u8, _: Upcoming<'_, u8>| {
+            let work = |thread, _: &u8| {
                 both.wait();
                 assert_ne!(thread, culprit);
             };

@@ -3,25 +3,30 @@
 //! Routers are numbered by rows and taken 64 at a time, as a *block*. Every quantity is a
 //! [`Plane`]: one byte for each router of a block. A flit is five bytes, in five planes, and holds
 //! only what it needs to go straight on. [`kernel`] moves flits and credits between the routers of the
-//! tile, and marks the few that need more. This file takes those in and out, one byte at a time.
+//! tile, and marks the few that need more, which [`handover`] takes out. This file takes flits and
+//! credits in, one byte at a time.
 
+mod handover;
 mod kernel;
 mod marks;
 mod wires;
 
-use crate::flit::{BYTES, CTRL, Credit, EARLY, Flit, HANDLES, KIND, PORTS, Site, TIED};
+pub(crate) use handover::{Exit, Vacancy, Workspace};
+
+use crate::flit::{BYTES, CTRL, Credit, EARLY, Flit, HANDLES, KIND, Site, TIED};
 use crate::lanes::{BLOCK, Plane, Vectors};
 use kernel::OneCycle;
-use marks::Marks;
 use sage_core::network::geometry::Port;
 use sage_core::network::{NetworkConfig, Vnet};
-use sage_core::prefetch::Hints;
 use sage_core::{Cycle, Model};
 use std::ops::Range;
 use wires::{Arrivals, BLOCKS, MARGIN, Wires};
 
 /// In [`Input::credit_link`]: the other end is not a router of this tile.
 const EDGE: u8 = 0x80;
+
+/// The ports but the local one.
+const SIDES: Range<usize> = 1..5;
 
 /// The most routers in a tile. Each flit in it needs a handle, and it is in a VC, on an ejection link, or
 /// in a checker or just past one.
@@ -30,11 +35,20 @@ pub(crate) fn most_routers(model: &Model) -> usize {
     (HANDLES / (6 * 2 * vcs + 4 * (checker + vcs))).min(BLOCKS * BLOCK)
 }
 
+/// The most threads that are worth tiles of their own. The wires of a small tile take as much memory as
+/// those of a large one, and slow links have many cycles of them.
+pub(crate) fn most_threads(network: &NetworkConfig) -> usize {
+    const BUDGET: usize = 128 << 20;
+    let cycle = size_of::<Arrivals<BYTES>>() + size_of::<Arrivals<2>>();
+    BUDGET / (cycle * network.hop_cycles() as usize)
+}
+
 #[derive(Clone, Debug)]
 #[repr(C, align(64))]
 struct Input {
-    /// The flits in its queue.
+    /// The flits in its queue, and the one that has waited longest.
     count: Plane,
+    oldest: [Plane; BYTES],
     /// The VC of the last flit that was granted, and its [`CTRL`] flag.
     last_vc: Plane,
     last_vnet: Plane,
@@ -68,34 +82,6 @@ struct Block {
 #[repr(C, align(64))]
 struct Rank([[Plane; BYTES]; 5]);
 
-/// What a cycle has left to ordinary code. A flit that is marked has been granted its output, and is on
-/// no link yet.
-#[derive(Debug, Default)]
-struct Handover {
-    /// Flits that go straight on at the next router, but follow an early credit.
-    followers: Marks,
-    /// Flits whose run ends at the next router.
-    stoppers: Marks,
-    /// Flits for another tile, or for an interface.
-    leavers: Marks,
-    /// Inputs from which a flit that was checked there has gone.
-    departures: Marks,
-    /// Other inputs from which a flit has gone, and whose credit has not been sent.
-    vacancies: Marks,
-}
-
-/// What a thread brings to each tile that it runs, and so keeps in its cache.
-#[derive(Debug, Default)]
-pub(crate) struct Workspace {
-    /// Empty wires. A cycle's flits and credits are sent into these, and the ones that they arrived by
-    /// are left here.
-    flits: Box<Arrivals<BYTES>>,
-    credits: Box<Arrivals<2>>,
-    handover: Handover,
-    /// For the tile that the thread will run next.
-    pub(crate) hints: Hints,
-}
-
 #[derive(Debug)]
 pub(crate) struct Switch {
     vectors: Vectors,
@@ -103,35 +89,22 @@ pub(crate) struct Switch {
     all_vcs: u8,
     /// The routers in a row.
     width: u8,
+    strides: [usize; 5],
     blocks: Vec<Block>,
-    /// The flits that wait at each input: by rank, oldest first, and then by block.
-    queues: Vec<Rank>,
+    /// The flits that wait behind the oldest: by rank, and then by block.
+    deeper: Vec<Rank>,
     /// A bit for each block in which a flit waits.
-    waiting: u32,
+    waiting: u64,
     /// Flits on their way to asking for a switch.
     flits: Wires<BYTES>,
     /// Credits on their way, by virtual network.
     credits: Wires<2>,
 }
 
-impl Workspace {
-    /// Takes out the inputs from which a flit that was checked there has gone.
-    #[inline(always)]
-    pub(crate) fn departures(&mut self) -> impl Iterator<Item = Site> {
-        self.handover.departures.drain()
-    }
-
-    /// Takes out the other inputs from which a flit has gone with no credit sent.
-    #[inline(always)]
-    pub(crate) fn vacancies(&mut self) -> impl Iterator<Item = Site> {
-        self.handover.vacancies.drain()
-    }
-}
-
-/// From a node to its neighbour on `side`, in rows of `width`. It wraps.
+/// By port: from a node to its neighbour, in rows of `width`. These wrap.
 #[inline(always)]
-fn stride(side: usize, width: u8) -> usize {
-    [0, usize::from(width).wrapping_neg(), usize::MAX, 1, width.into()][side]
+fn strides(width: u8) -> [usize; 5] {
+    [0, usize::from(width).wrapping_neg(), usize::MAX, 1, width.into()]
 }
 
 /// The port that faces `side`.
@@ -157,6 +130,7 @@ impl Switch {
         let block = |block: usize| Block {
             inputs: std::array::from_fn(|side| Input {
                 count: zero,
+                oldest: [zero; BYTES],
                 last_vc: zero,
                 last_vnet: zero,
                 streak: zero,
@@ -177,23 +151,13 @@ impl Switch {
             ctrl_burst: network.ctrl_burst,
             all_vcs,
             width: width as u8,
+            strides: strides(width as u8),
             blocks: (0..count).map(block).collect(),
-            queues: vec![Rank([[zero; BYTES]; 5]); 2 * usize::from(network.vcs) * count],
+            deeper: vec![Rank([[zero; BYTES]; 5]); (2 * usize::from(network.vcs) - 1) * count],
             waiting: 0,
             flits: Wires::new(network.hop_cycles()),
             credits: Wires::new(network.wire_cycles()),
         }
-    }
-
-    /// Lists the memory that the cycles of `window` will want first.
-    pub(crate) fn hint(&mut self, window: &Range<Cycle>, hints: &mut Hints) {
-        let blocks = self.blocks.len();
-        for cycle in (window.start.0..window.end.0).take(2).map(Cycle) {
-            self.flits.hint(cycle, 1, blocks, hints);
-            self.credits.hint(cycle, 0, blocks, hints);
-        }
-        hints.add_all(&self.blocks);
-        hints.add_all(&self.queues[..blocks]);
     }
 
     /// Lets these `flits` ask for the switch from cycle `now` on, and runs every switch allocator. Gives
@@ -205,14 +169,17 @@ impl Switch {
         now: Cycle,
         workspace: &mut Workspace,
     ) -> u64 {
-        let (arriving, blocks) = (self.flits.at(now), self.blocks.len());
+        let (arriving, blocks, mut waiting) =
+            (&mut **self.flits.at(now), self.blocks.len(), self.waiting);
         for flit in flits {
-            workspace.hints.step();
             let (node, side) = (flit.site().node(), flit.site().side());
             let (block, lane) = place(node);
-            let count = &mut self.blocks[block].inputs[side].count[lane];
-            let planes = &mut self.queues[usize::from(*count) * blocks + block].0[side];
-            *count += 1;
+            let Input { count, oldest, .. } = &mut self.blocks[block].inputs[side];
+            let planes = match count[lane].checked_sub(1) {
+                None => oldest,
+                Some(rank) => &mut self.deeper[usize::from(rank) * blocks + block].0[side],
+            };
+            count[lane] += 1;
             // Whatever else comes to this input in this cycle is tied with it.
             let next = &mut arriving.rows[side][KIND][MARGIN + node];
             let flit = flit.with_kind(0, *next & TIED);
@@ -220,64 +187,13 @@ impl Switch {
             for (byte, plane) in planes.iter_mut().enumerate() {
                 plane[lane] = flit.byte(byte);
             }
-            self.waiting |= 1 << block;
+            waiting |= 1 << block;
         }
+        self.waiting = waiting;
         let (vectors, mut cycle) =
             (self.vectors, OneCycle { switch: self, workspace, now, grants: 0 });
         vectors.run(&mut cycle);
         cycle.grants
-    }
-
-    /// Takes out the flits that were sent at `now` and are marked, each at the input that it is bound for.
-    #[inline(always)]
-    fn exits(&mut self, marks: &mut Marks, now: Cycle, mut each: impl FnMut(Flit)) {
-        let sent = &self.flits.at(now).rows;
-        for spot in marks.drain() {
-            let bytes = std::array::from_fn(|byte| sent[spot.side()][byte][spot.node()]);
-            each(Flit::from_bytes(Site(spot.0.wrapping_sub(MARGIN as u16)), bytes));
-        }
-    }
-
-    /// Takes out the flits that would go straight on, had they not followed an early credit.
-    #[inline(always)]
-    pub(crate) fn followers(
-        &mut self,
-        workspace: &mut Workspace,
-        now: Cycle,
-        list: &mut Vec<Flit>,
-    ) {
-        self.exits(&mut workspace.handover.followers, now, |flit| {
-            list.push(flit.with_kind(PORTS, 1 << opposite(flit.site().side())));
-        });
-    }
-
-    /// Takes out the flits that turn or stop at their next router.
-    #[inline(always)]
-    pub(crate) fn stoppers(&mut self, workspace: &mut Workspace, now: Cycle, list: &mut Vec<Flit>) {
-        self.exits(&mut workspace.handover.stoppers, now, |flit| list.push(flit));
-    }
-
-    /// Takes out the flits for another tile or for an interface. Each is at the output that it leaves by.
-    #[inline(always)]
-    pub(crate) fn leavers(
-        &mut self,
-        workspace: &mut Workspace,
-        now: Cycle,
-    ) -> impl Iterator<Item = Flit> {
-        let (width, sent) = (self.width, &self.flits.at(now).rows);
-        workspace.handover.leavers.drain().map(move |output| {
-            let spot = (MARGIN + output.node()).wrapping_add(stride(output.side(), width));
-            let rows = &sent[opposite(output.side())];
-            Flit::from_bytes(output, std::array::from_fn(|byte| rows[byte][spot]))
-        })
-    }
-
-    /// The flit that has last left `input`, without its handle.
-    #[inline(always)]
-    pub(crate) fn last_flit(&self, input: Site) -> Flit {
-        let (block, lane) = place(input.node());
-        let Input { last_vnet, last_vc, .. } = &self.blocks[block].inputs[input.side()];
-        Flit::from_bytes(input, [last_vnet[lane], last_vc[lane], 0, 0, 0])
     }
 
     /// Takes in a credit that did not come by the tile's own wires.
@@ -301,7 +217,7 @@ impl Switch {
     pub(crate) fn book_credit_link(&mut self, input: Site) -> (u64, Option<Site>) {
         let link = *self.credit_link(input);
         *self.credit_link(input) += 1;
-        let node = input.node().wrapping_add(stride(input.side(), self.width));
+        let node = input.node().wrapping_add(self.strides[input.side()]);
         ((link & !EDGE).into(), (link & EDGE == 0).then(|| Site::new(node, opposite(input.side()))))
     }
 
@@ -341,4 +257,5 @@ impl Switch {
     }
 }
 
+// The tables by side, here and in the kernel, rely on this order.
 const _: () = assert!(Port::Local as usize == 0 && Port::North as usize == 4);

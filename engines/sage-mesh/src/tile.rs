@@ -2,6 +2,7 @@
 
 mod border;
 mod checks;
+mod compass;
 mod hints;
 mod interface;
 mod links;
@@ -11,8 +12,9 @@ use crate::lanes::Vectors;
 use crate::layout::Layout;
 use crate::mail::{Mail, Mailbox, Offer};
 use crate::switch::{Switch, Workspace};
+use compass::Compass;
 use interface::Interface;
-use links::{Agenda, Compass, Links, Outgoing};
+use links::{Agenda, Links, Outgoing};
 use sage_core::network::geometry::{Mesh, Port};
 use sage_core::recovery::audit::Ending;
 use sage_core::recovery::layer::{CheckerBank, Completion, RecoveryLayer};
@@ -57,7 +59,7 @@ pub(crate) struct Tile {
     pub(crate) addressees: Vec<usize>,
     /// A list for one step of a cycle. It is empty between steps.
     scratch: Vec<Flit>,
-    /// Flits whose trips are about to end, for prefetching.
+    /// Flits whose trips end in the next cycle, for prefetching.
     endings: Vec<Flit>,
     flit_hops: u64,
     /// The hops and commits that [`take_load`](Self::take_load) has counted.
@@ -122,12 +124,16 @@ impl Tile {
         sink: impl Fn(&[Completion]),
     ) {
         self.collect_mail(&boxes[self.index]);
-        self.prefetch(&window);
+        self.foresee(window.start);
         self.layer.hand_over(BATCH, &sink);
         for now in (window.start.0..window.end.0).map(Cycle) {
+            self.follow_pointers(now);
             self.take_originals(now, &sink);
-            self.run_inputs(now, &mut workspace.hints);
+            self.run_inputs(now);
             self.run_interfaces(now);
+            if now + 1 < window.end {
+                self.foresee(now + 1);
+            }
             self.run_switches(now, workspace);
             self.file_releases();
         }

@@ -32,6 +32,9 @@ use sage_core::recovery::layer::Completion;
 use sage_scenario::Window;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+/// The counts of so many originals are on their way into the cache while one is added.
+const PREFETCHED: usize = 3;
+
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -78,8 +81,12 @@ impl Collector {
         let model = &*self.model;
         let mut tally = lock(&self.tallies[thread]);
         let tally = tally.get_or_insert_with(|| Box::new(Tally::new(model)));
-        records.iter().for_each(|record| tally.prefetch(model, record));
-        records.iter().for_each(|record| tally.add(model, self.window, record));
+        let mut ahead = records.iter();
+        ahead.by_ref().take(PREFETCHED).for_each(|record| tally.prefetch(record));
+        for record in records {
+            ahead.next().inspect(|record| tally.prefetch(record));
+            tally.add(model, self.window, record);
+        }
         if !self.is_closed_loop {
             records.iter().for_each(|record| tally.add_pace(self.window, record));
         }

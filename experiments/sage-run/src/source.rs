@@ -9,6 +9,9 @@ use sage_traffic::Traffic;
 use sha2::{Digest, Sha256};
 use std::sync::{Arc, OnceLock};
 
+/// The words of traffic that go to the hash in one call.
+const HASHED_TOGETHER: usize = 128;
+
 /// What went in.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Offered {
@@ -73,6 +76,7 @@ pub(crate) struct Source {
     traffic: Option<Traffic>,
     plans: Option<PlanReader>,
     hasher: Sha256,
+    unhashed: Vec<[u8; 8]>,
     intake: Intake,
 }
 
@@ -84,21 +88,47 @@ impl Source {
         plans: Option<PlanReader>,
     ) -> (Self, Arc<OnceLock<Offered>>) {
         let (intake, result) = Intake::new(model, plans.is_some());
-        (Self { traffic: Some(traffic), plans, hasher: Sha256::new(), intake }, result)
+        (
+            Self {
+                traffic: Some(traffic),
+                plans,
+                hasher: Sha256::new(),
+                unhashed: Vec::new(),
+                intake,
+            },
+            result,
+        )
     }
 
     /// The same for originals that are [admitted](Self::admit) one by one.
     pub(crate) fn without_traffic(model: Arc<Model>) -> (Self, Arc<OnceLock<Offered>>) {
         let (intake, result) = Intake::new(model, false);
-        (Self { traffic: None, plans: None, hasher: Sha256::new(), intake }, result)
+        (
+            Self {
+                traffic: None,
+                plans: None,
+                hasher: Sha256::new(),
+                unhashed: Vec::new(),
+                intake,
+            },
+            result,
+        )
+    }
+
+    fn hash(&mut self) {
+        self.hasher.update(self.unhashed.as_flattened());
+        self.unhashed.clear();
     }
 
     #[inline]
     pub(crate) fn admit(&mut self, packet: Packet) -> Result<Original, Invalid> {
         let id = PacketId(self.intake.offered.originals);
         self.intake.add(id, &packet);
-        let ends = u128::from(packet.src.0) << 64 | u128::from(packet.dst.0) << 96;
-        self.hasher.update((u128::from(packet.cycle.0) | ends).to_le_bytes());
+        let ends = u64::from(packet.src.0) | u64::from(packet.dst.0) << 32;
+        self.unhashed.extend([packet.cycle.0, ends].map(u64::to_le_bytes));
+        if self.unhashed.len() >= HASHED_TOGETHER {
+            self.hash();
+        }
         let model = &self.intake.model;
         let plan = self.plans.as_mut().map(|plans| plans.next_on(model, &packet)).transpose()?;
         Ok(Original { id, packet, plan: plan.map(Box::new) })
@@ -119,6 +149,7 @@ impl Iterator for Source {
 
 impl Drop for Source {
     fn drop(&mut self) {
+        self.hash();
         self.intake.close(format!("{:x}", self.hasher.finalize_reset()));
     }
 }

@@ -9,8 +9,9 @@ pub(crate) use rule::Rule;
 
 use crate::spec::{DEFAULT_RATE, Spec};
 use crate::traffic::{Provenance, Traffic};
-use calendar::Calendar;
+use calendar::{Calendar, Entry};
 use sage_core::network::geometry::Mesh;
+use sage_core::prefetch::prefetch;
 use sage_core::random::Stream;
 use sage_core::{Cycle, Invalid, Packet, RouterId};
 
@@ -37,14 +38,57 @@ pub(crate) fn open(rule: Rule, spec: &Spec) -> Result<Traffic, Invalid> {
     let gaps = Gaps::new(rate);
     let keyed = |src: u32| (src, Stream::keyed(&[TAG, spec.seed, src.into()]));
     let mut sources: Vec<(u32, Stream)> = senders.into_iter().map(keyed).collect();
-    let mut calendar =
+    let calendar =
         Calendar::new(sources.iter_mut().map(|(_, stream)| gaps.draw(stream)), per_cycle);
-    let packets = std::iter::repeat_with(move || {
-        let (cycle, index) = calendar.pop();
-        let (src, stream) = &mut sources[index as usize];
-        let dst = rule.destination(*src, mesh, stream);
-        calendar.push(cycle + 1 + gaps.draw(stream), index);
-        Packet { cycle: Cycle(cycle), src: RouterId(*src), dst: RouterId(dst) }
-    });
+    let packets =
+        Packets { rule, mesh, gaps, sources, calendar, due: Vec::new(), drawn: Vec::new() };
     Ok(Traffic::new(mesh, spec.total(), provenance, packets))
+}
+
+/// The packets of every source, drawn a bucket of the calendar at a time.
+struct Packets {
+    rule: Rule,
+    mesh: Mesh,
+    gaps: Gaps,
+    /// In order of id, each with its own stream.
+    sources: Vec<(u32, Stream)>,
+    calendar: Calendar,
+    due: Vec<Entry>,
+    /// The packets that are left of the latest bucket, last first. Each is its cycle, its source and its
+    /// destination in one number, which sorts fast.
+    drawn: Vec<u128>,
+}
+
+impl Packets {
+    #[inline(never)]
+    fn draw_bucket(&mut self) {
+        let Self { rule, mesh, gaps, sources, calendar, due, drawn } = self;
+        let end = calendar.take(due);
+        due.iter().for_each(|&(_, index)| prefetch(&sources[index as usize]));
+        // A source may send more than once in a bucket.
+        while !due.is_empty() {
+            for (cycle, index) in due.iter_mut() {
+                let (src, stream) = &mut sources[*index as usize];
+                let ends = u64::from(*src) << 32 | u64::from(rule.destination(*src, *mesh, stream));
+                drawn.push(u128::from(*cycle) << 64 | u128::from(ends));
+                *cycle = cycle.saturating_add(1).saturating_add(gaps.draw(stream));
+            }
+            due.retain(|&entry| (entry.0 >= end).then(|| calendar.push(entry)).is_none());
+        }
+        drawn.sort_unstable_by(|a, b| b.cmp(a));
+    }
+}
+
+impl Iterator for Packets {
+    type Item = Packet;
+
+    #[inline]
+    fn next(&mut self) -> Option<Packet> {
+        while self.drawn.is_empty() {
+            self.draw_bucket();
+        }
+        let packet = self.drawn.pop()?;
+        let [src, dst] = [packet >> 32, packet].map(|id| RouterId(id as u32));
+        Some(Packet { cycle: Cycle((packet >> 64) as u64), src, dst })
+    }
 }

@@ -8,6 +8,7 @@ use crate::planning::plan::Plan;
 use crate::prefetch::prefetch;
 use crate::random::mix;
 use std::collections::HashMap;
+use std::hint::select_unpredictable;
 use std::iter::successors;
 
 /// The highest BER of a link: at one half, a bit carries nothing.
@@ -24,7 +25,7 @@ pub struct FaultMap {
     /// On a flat mesh: the exposure since the edge, router by router along each row and column in each
     /// direction. Equal ones are kept once, so a map of regions stays in the cache.
     sums: Vec<u64>,
-    /// By row or column, then by direction of travel: where its sums begin.
+    /// By row or column, then by direction of travel: the index in `sums` of its [place](line_of) 0.
     starts: Vec<[u32; 4]>,
     /// On any other topology. By router, then by each of its `ports`: the exposure of the link in.
     links: Vec<u64>,
@@ -54,18 +55,21 @@ fn unit_for(worst: f64) -> f64 {
     exposure(worst).max(1e-200) / (1u64 << 50) as f64
 }
 
-/// For travel towards a `side` of [`Port::SIDES`]: the column or row of `at`, and its hops from the edge
-/// behind it.
+/// For travel towards a `side` of [`Port::SIDES`]: the column or row of `at`, and its place along that. The
+/// place wraps, and rises by one with each hop.
 #[inline(always)]
-fn line_of(mesh: Mesh, at: Coord, side: usize) -> (u16, u16) {
-    let (west, south) = (mesh.width() - 1 - at.x, mesh.height() - 1 - at.y);
-    [(at.x, south), (at.y, west), (at.y, at.x), (at.x, at.y)][side]
+fn line_of(at: Coord, side: usize) -> (usize, u32) {
+    let is_vertical = side.wrapping_sub(1) > 1;
+    let (line, place) = select_unpredictable(is_vertical, (at.x, at.y), (at.y, at.x));
+    (line.into(), u32::from(place) ^ u32::from(side < 2).wrapping_neg())
 }
 
 /// The running sums of exposure along one route of a flat mesh.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Exposures<'a> {
-    legs: [&'a [u64]; 2],
+    sums: &'a [u64],
+    /// Where each leg begins in those.
+    starts: [usize; 2],
     turn: u16,
     unit: f64,
 }
@@ -75,7 +79,8 @@ impl Exposures<'_> {
     fn units(&self, Segment { start, end }: Segment) -> u64 {
         let sum = |position: u16| {
             let first = position.min(self.turn);
-            self.legs[0][usize::from(first)] + self.legs[1][usize::from(position - first)]
+            self.sums[self.starts[0] + usize::from(first)]
+                + self.sums[self.starts[1] + usize::from(position - first)]
         };
         sum(end) - sum(start)
     }
@@ -134,7 +139,8 @@ impl FaultMap {
                     *start = sums.len();
                     sums.extend(line);
                 }
-                starts[usize::from(line_of(mesh, edge, side).0)][side] = *start as u32;
+                let (line, place) = line_of(edge, side);
+                starts[line][side] = (*start as u32).wrapping_sub(place);
             }
         }
         Self { mesh, sums, starts, links: Vec::new(), ports: 0, unit, worst }
@@ -216,19 +222,19 @@ impl FaultMap {
     /// The exposures along `route`, on a flat mesh.
     #[inline(always)]
     pub(crate) fn along(&self, route: &Route) -> Exposures<'_> {
-        let sums = |from: Coord, leg: Leg| {
-            let (line, place) = line_of(self.mesh, from, leg.side());
-            &self.sums[self.starts[usize::from(line)][leg.side()] as usize + usize::from(place)..]
+        let start = |from: Coord, leg: Leg| {
+            let (line, place) = line_of(from, leg.side());
+            self.starts[line][leg.side()].wrapping_add(place) as usize
         };
-        let legs = [sums(route.from, route.first), sums(route.corner(), route.second)];
-        Exposures { legs, turn: route.first.hops, unit: self.unit }
+        let starts = [start(route.from, route.first), start(route.corner(), route.second)];
+        Exposures { sums: &self.sums, starts, turn: route.first.hops, unit: self.unit }
     }
 
     /// Prepares for [`effective_ber`](Self::effective_ber).
     #[inline]
     pub fn prefetch(&self, route: &Route) {
         if !self.sums.is_empty() {
-            self.along(route).legs.into_iter().for_each(|sums| prefetch(&sums[0]));
+            self.along(route).starts.into_iter().for_each(|start| prefetch(&self.sums[start]));
         }
     }
 

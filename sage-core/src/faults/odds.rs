@@ -3,7 +3,6 @@
 use super::ber_of;
 use crate::Model;
 use crate::coding::classes::Class;
-use crate::prefetch::Hints;
 
 /// The memo holds two to the power of this many exposures.
 const MEMO_BITS: u32 = 9;
@@ -24,7 +23,6 @@ pub(crate) struct Odds {
 }
 
 impl Odds {
-    #[inline(never)]
     fn new(model: &Model, exposure: f64) -> Self {
         let (ber, layout) = (ber_of(exposure), model.layout());
         Self {
@@ -42,20 +40,20 @@ impl Odds {
 pub(crate) struct OddsMemo(Vec<Odds>);
 
 impl OddsMemo {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn at(&mut self, model: &Model, exposure: f64) -> &Odds {
-        if self.0.is_empty() {
-            self.0 = vec![Odds::new(model, 0.0); 1 << MEMO_BITS];
-        }
         let hash = exposure.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let odds = &mut self.0[(hash >> (u64::BITS - MEMO_BITS)) as usize];
-        if odds.exposure != exposure {
-            *odds = Odds::new(model, exposure);
+        let slot = (hash >> (u64::BITS - MEMO_BITS)) as usize;
+        if self.0.get(slot).is_none_or(|odds| odds.exposure != exposure) {
+            self.learn(model, slot, exposure);
         }
-        odds
+        &self.0[slot]
     }
 
-    pub(crate) fn hint(&self, hints: &mut Hints) {
-        hints.add_all(&self.0);
+    #[cold]
+    fn learn(&mut self, model: &Model, slot: usize, exposure: f64) {
+        let odds = Odds::new(model, exposure);
+        self.0.resize(1 << MEMO_BITS, odds);
+        self.0[slot] = odds;
     }
 }

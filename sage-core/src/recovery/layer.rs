@@ -15,7 +15,8 @@
 //! in any order: nothing done at one is seen by another in the same cycle.
 //!
 //! An engine for single flits on a flat mesh may make the same calls in that mesh's terms, with
-//! [`arrive`] and its fellows, and gets [`Effect`]s.
+//! [`arrive`] and its fellows, and gets [`Effect`]s. The vector engine has its inputs run in bulk instead,
+//! by the `CheckerBank` in `bank.rs`.
 //!
 //! [`Interceptor`]: super::intercept::Interceptor
 //! [`offer`]: RecoveryLayer::offer
@@ -55,6 +56,7 @@ use crate::coding::content::Content;
 use crate::network::geometry::Coord;
 use crate::network::topology::PortId;
 use crate::planning::plan::{Plan, Planner};
+use crate::prefetch::prefetch;
 use crate::recovery::audit::Audit;
 use crate::recovery::ingress::Rules;
 use crate::recovery::store::Store;
@@ -184,6 +186,7 @@ impl RecoveryLayer {
     #[inline]
     pub fn hand_over(&mut self, at_least: usize, sink: impl FnOnce(&[Completion])) {
         if self.finished.len() >= at_least {
+            self.finished.iter().for_each(|(record, _)| prefetch(&*record.0));
             let end = |(mut record, terminated): (RecordBox, _)| {
                 let completion = Completion { terminated, ..record.take() };
                 self.spare_boxes.push(record);

@@ -14,6 +14,7 @@ use crate::coding::format::Packed;
 use crate::coding::payload::{FlitPayload, Records};
 use crate::faults::OddsMemo;
 use crate::faults::channel::{Reading, unflipped};
+use crate::faults::sampler::Draw;
 use crate::network::Path;
 use crate::network::geometry::{Coord, Route};
 use crate::planning::plan::Plan;
@@ -175,10 +176,18 @@ impl Transaction {
         mut note: impl FnMut(Verdict, Coord) -> bool,
     ) {
         let route = *self.route();
-        let (exposures, mut endpoint) = (model.faults.along(&route), route.at(self.segment.end));
+        let (exposures, routers) = (model.faults.along(&route), route.routers(model.mesh()));
+        let (seed, id) = (model.seed, self.id);
         loop {
-            let odds = odds.at(model, exposures.of(self.segment));
-            let draw = self.draw_at(model, 0, (endpoint, route.entry(self.segment.end)));
+            let (odds, end) = (odds.at(model, exposures.of(self.segment)), self.segment.end);
+            // The draws of later attempts have seeds of their own.
+            let Ok(attempt) = self.attempt.try_into() else {
+                note(self.check_at(model, self.packet.cycle), route.at(self.segment.end));
+                return;
+            };
+            let (packet, segment, endpoint, entry) =
+                (id, self.index, routers(end), route.entry(end));
+            let draw = Draw { seed, packet, segment, attempt, endpoint, entry };
             let survives = |class: Class| draw.unit(class) < odds.survival[class as usize];
             let reading =
                 Reading::new(model, survives(Class::H).then_some(0), || !survives(Class::M));
@@ -187,8 +196,7 @@ impl Transaction {
                 true => self.fail(model, odds.ber, self.packet.cycle),
                 false => self.advance(model, (odds.m_damage, unflipped(odds.ber))),
             };
-            endpoint = route.at(self.segment.end);
-            if !note(verdict, endpoint) {
+            if !note(verdict, route.at(self.segment.end)) {
                 return;
             }
         }

@@ -2,10 +2,9 @@
 
 use crate::lanes::BLOCK;
 use sage_core::Cycle;
-use sage_core::prefetch::Hints;
 
 /// The most blocks in a tile.
-pub(super) const BLOCKS: usize = 21;
+pub(super) const BLOCKS: usize = 41;
 /// Spare places before the first router of a row, and after the last.
 pub(super) const MARGIN: usize = BLOCK;
 
@@ -20,7 +19,7 @@ pub(super) struct Arrivals<const N: usize> {
     /// By the port that it arrives at, then by byte.
     pub(super) rows: [[Row; N]; 5],
     /// A bit for each block at which anything may.
-    pub(super) blocks: u32,
+    pub(super) blocks: u64,
 }
 
 impl<const N: usize> Default for Arrivals<N> {
@@ -43,18 +42,5 @@ impl<const N: usize> Wires<N> {
     pub(super) fn at(&mut self, now: Cycle) -> &mut Box<Arrivals<N>> {
         let place = now.0 % self.0.len() as u64;
         &mut self.0[place as usize]
-    }
-
-    /// Lists what arrives in `cycle` at the first so many `blocks`, by the ports from `first_port` on.
-    pub(super) fn hint(
-        &mut self,
-        cycle: Cycle,
-        first_port: usize,
-        blocks: usize,
-        hints: &mut Hints,
-    ) {
-        for row in self.at(cycle).rows[first_port..].as_flattened() {
-            hints.add_all(&row[MARGIN..][..blocks * BLOCK]);
-        }
     }
 }

@@ -62,6 +62,8 @@ impl Tile {
     pub(super) fn collect_mail(&mut self, mailbox: &Mailbox) {
         let (mail, agenda) = (&mut self.inbox, &mut self.links.agenda);
         mailbox.collect(mail);
+        self.layer.expect_imports(mail.flits.len());
+        self.originals.extend(mail.originals.drain(..));
         for ((due, flit), meta) in mail.flits.drain(..).zip(mail.metas.drain(..)) {
             agenda.stoppers.at(due).push(flit.with_handle(self.layer.import(meta)));
         }
@@ -71,6 +73,5 @@ impl Tile {
         for (due, input) in mail.releases.drain(..) {
             agenda.releases.at(due).push(input);
         }
-        self.originals.extend(mail.originals.drain(..));
     }
 }

@@ -1,73 +1,50 @@
-//! Prefetching. Between two windows of one tile, the others have pushed it out of the cache.
-//!
-//! So a tile ends its window with a list of the memory that it will want in the next. A thread works
-//! through that list while it runs the tile before.
+//! Prefetching for a cycle. Between two windows of one tile, the others have pushed it out of the cache.
+//! The processor foresees the sweep of the vectors by itself, but not these scattered places.
 
 use super::Tile;
 use crate::mail::Offer;
 use sage_core::Cycle;
-use sage_core::prefetch::{Hints, prefetch};
+use sage_core::prefetch::{AHEAD, prefetch};
 use sage_core::recovery::layer::InputFlit;
-use std::ops::Range;
 
-/// A tile with fewer flits than this at the end of a run in one cycle touches too little of its state
-/// to want it all.
-const DENSE: usize = 16;
-
-fn cycles(window: &Range<Cycle>) -> impl Iterator<Item = Cycle> + use<> {
-    (window.start.0..window.end.0).map(Cycle)
-}
+/// A tile in which fewer runs than this end in a cycle touches too few of its inputs to want them all.
+const DENSE: usize = 32;
 
 impl Tile {
-    fn offers(&self, end: Cycle) -> impl Iterator<Item = &Offer> {
-        self.originals.iter().take_while(move |offer| offer.run.generated() < end)
+    fn offers(&self, now: Cycle) -> impl Iterator<Item = &Offer> {
+        self.originals.iter().take_while(move |offer| offer.run.generated() <= now)
     }
 
-    /// Lists the memory that `window` will want, as far as that is known before its mail.
+    /// Asks for the flits and the sources that cycle `now` will want. Other work should follow.
     #[inline(never)]
-    pub(crate) fn hint(&mut self, window: &Range<Cycle>, hints: &mut Hints) {
+    pub(super) fn foresee(&mut self, now: Cycle) {
         let (layer, agenda) = (&self.layer, &self.links.agenda);
-        for offer in self.offers(window.end) {
-            layer.hint_source(offer.node.into(), hints);
-            hints.add(&self.interfaces[usize::from(offer.node)]);
+        self.endings.extend(self.checkers.leavers(layer, now));
+        self.endings.extend(agenda.ejections.peek(now));
+        let stoppers = agenda.stoppers.peek(now);
+        if stoppers.len() >= DENSE {
+            self.checkers.prefetch();
         }
-        self.endings.extend(self.checkers.leavers(layer, window.end));
-        for now in cycles(window) {
-            self.endings.extend(agenda.ejections.peek(now));
-            agenda.stoppers.peek(now).iter().for_each(|flit| layer.hint_flit(flit.handle(), hints));
+        for flits in [&stoppers[..stoppers.len().min(AHEAD)], &self.endings] {
+            flits.iter().for_each(|flit| layer.expect_flit(flit.handle()));
         }
-        self.endings.iter().for_each(|flit| layer.hint_flit(flit.handle(), hints));
-
-        let stoppers = agenda.stoppers.peek(window.start).len();
-        if stoppers >= DENSE {
-            layer.hint_shared(stoppers, hints);
-            for now in cycles(window) {
-                for flits in [&agenda.ready, &agenda.followers, &agenda.stoppers] {
-                    hints.add_all(flits.peek(now));
-                }
-                hints.add_all(agenda.credits.peek(now));
-            }
-            hints.add_all(&self.compass.places);
-            self.checkers.hint(hints);
-            self.links.switch.hint(window, hints);
+        for offer in self.offers(now) {
+            layer.expect_source(offer.node.into());
+            prefetch(&self.interfaces[usize::from(offer.node)]);
         }
     }
 
-    /// At the start of `window`, follows the pointers in the memory that was listed.
+    /// At the start of that cycle, asks for what those point to.
     #[inline(never)]
-    pub(super) fn prefetch(&mut self, window: &Range<Cycle>) {
-        for Offer { node, run, .. } in self.offers(window.end) {
-            let source = self.mesh.id(self.compass.places[usize::from(*node)]);
-            self.layer.expect_original(usize::from(*node), &run.packet(source));
-        }
+    pub(super) fn follow_pointers(&mut self, now: Cycle) {
+        let layer = &self.layer;
         for flit in self.endings.drain(..) {
-            if self.layer.expect_end(flit.site().node(), flit.handle()) {
+            if layer.expect_end(flit.site().node(), flit.handle()) {
                 prefetch(&self.interfaces[flit.site().node()]);
             }
         }
-        for now in cycles(window) {
-            let stoppers = self.links.agenda.stoppers.peek(now);
-            stoppers.iter().for_each(|flit| self.layer.expect_check(flit.handle()));
+        for offer in self.offers(now) {
+            layer.expect_original(offer.node.into(), offer.run.destination());
         }
     }
 }

@@ -31,15 +31,20 @@ impl Interface {
         1 << vc
     }
 
-    /// Takes out the flit that goes on the link in this cycle.
+    /// Takes in the flits `issued` in this cycle, by virtual network, and gives the one that goes on the link.
     #[inline]
-    fn grant(&mut self, ctrl_burst: u8) -> Option<Flit> {
+    fn grant(&mut self, issued: [Option<Flit>; 2], ctrl_burst: u8) -> Option<Flit> {
+        if let ([Some(flit), None] | [None, Some(flit)], true) = (issued, self.held.is_empty()) {
+            self.streak = self.streak.after(issued[1].is_some(), issued[0].is_some());
+            return Some(flit);
+        }
+        self.held.extend(issued.into_iter().flatten());
         let oldest = |vnet| self.held.iter().position(|flit| flit.vnet() == vnet);
         let [data, ctrl] = Vnet::ALL.map(oldest);
         let serves_ctrl = self.streak.serves_ctrl(data.is_some(), ctrl.is_some(), ctrl_burst);
-        let index = if serves_ctrl { ctrl } else { data }?;
+        let flit = self.held.remove(if serves_ctrl { ctrl } else { data }?);
         self.streak = self.streak.after(serves_ctrl, data.is_some());
-        if self.held.len() == 1 { self.held.pop() } else { Some(self.held.remove(index)) }
+        Some(flit)
     }
 }
 
@@ -90,19 +95,16 @@ impl Tile {
     #[inline]
     fn send_from(&mut self, node: usize, now: Cycle) -> bool {
         let (interface, links) = (&mut self.interfaces[node], &mut self.links);
-        for vnet in Vnet::ALL {
-            let free = links.switch.injection_vcs(node, vnet);
-            if *free != 0
-                && let Some(handle) = self.layer.next_packet(node, vnet, now)
-            {
-                let site = Site::new(node, Port::Local as usize);
-                let flit = Flit::new(site, vnet, interface.take_vc(vnet, free), handle);
-                interface.held.push(self.compass.steer(flit, self.layer.meta(handle).stop()));
-            }
-        }
-        if let Some(flit) = interface.grant(links.timing.ctrl_burst) {
-            let due = now + links.timing.hop;
-            links.agenda.ready.at(due).push(flit);
+        let mut issue = |vnet| {
+            let free = Some(links.switch.injection_vcs(node, vnet)).filter(|free| **free != 0)?;
+            let handle = self.layer.next_packet(node, vnet, now)?;
+            let site = Site::new(node, Port::Local as usize);
+            let flit = Flit::new(site, vnet, interface.take_vc(vnet, free), handle);
+            Some(self.compass.steer(flit, self.layer.meta(handle).stop()))
+        };
+        let issued = [issue(Vnet::Data), issue(Vnet::Ctrl)];
+        if let Some(flit) = interface.grant(issued, links.timing.ctrl_burst) {
+            links.agenda.ready.at(now + links.timing.hop).push(flit);
         }
         interface.listed = !interface.held.is_empty() || self.layer.has_queued(node);
         interface.listed

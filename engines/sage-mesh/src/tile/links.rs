@@ -2,12 +2,12 @@
 
 use super::Timing;
 use crate::flit::{CHECKED, Credit, Flit, Site};
-use crate::switch::{Switch, Workspace};
+use crate::switch::{Exit, Switch, Workspace};
 use crate::wheel::Wheel;
 use sage_core::Cycle;
+use sage_core::network::MAX_VCS;
 use sage_core::network::geometry::{Coord, Port};
 use sage_core::network::topology::PortId;
-use sage_core::network::{MAX_VCS, NetworkConfig};
 use sage_core::recovery::layer::{Action, InputFlit, Routers};
 
 /// What is due in coming cycles. Flits that go straight on within the tile, and their credits, never
@@ -76,44 +76,14 @@ pub(super) struct Links {
     pub(super) outgoing: Outgoing,
 }
 
-/// Where a tile's routers are, and which way their flits go.
-#[derive(Debug)]
-pub(super) struct Compass {
-    pub(super) places: Vec<Coord>,
-    /// The corners of the tile with a border of one router.
-    bounds: [Coord; 2],
-    network: NetworkConfig,
-}
-
-impl Compass {
-    pub(super) fn new(places: Vec<Coord>, network: &NetworkConfig) -> Self {
-        let (first, last) = (places[0], places[places.len() - 1]);
-        let low = Coord { x: first.x.saturating_sub(1), y: first.y.saturating_sub(1) };
-        let bounds = [low, Coord { x: last.x + 1, y: last.y + 1 }];
-        Self { places, bounds, network: network.clone() }
-    }
-
-    /// Readies `flit` for the first run of its way to `stop`. An ejection counts as a hop.
-    #[inline(always)]
-    pub(super) fn steer(&self, flit: Flit, stop: Coord) -> Flit {
-        let [low, high] = self.bounds;
-        let near = Coord { x: stop.x.max(low.x).min(high.x), y: stop.y.max(low.y).min(high.y) };
-        let leg = self.network.first_leg(flit.vnet(), self.places[flit.site().node()], near);
-        flit.steered(leg.port, leg.hops.max(1))
-    }
-}
-
 impl Links {
     /// Runs the switches, and files the flits that come out of the vectors. Gives the flits that have
-    /// crossed to another router. The departures are still to be taken.
+    /// crossed to another router, unless no grant was made. The vacancies are still to be taken.
     #[inline]
     pub(super) fn run_switch(&mut self, now: Cycle, workspace: &mut Workspace) -> Option<u64> {
         let Self { timing, switch, agenda, outgoing } = self;
         agenda.credits.drain(now, timing.wire, |credits| {
-            for &credit in credits {
-                workspace.hints.step();
-                switch.credit(credit);
-            }
+            credits.iter().for_each(|&credit| switch.credit(credit));
         });
         let mut hops =
             agenda.ready.drain(now, timing.hop, |ready| switch.allocate(ready, now, workspace));
@@ -122,16 +92,17 @@ impl Links {
         }
         agenda.horizon = now + timing.hop;
         let arrival = now + timing.wire;
-        switch.followers(workspace, now, agenda.followers.at(arrival));
-        switch.stoppers(workspace, now, agenda.stoppers.at(arrival));
-        for flit in switch.leavers(workspace, now) {
+        let (followers, stoppers) = (agenda.followers.at(arrival), agenda.stoppers.at(arrival));
+        switch.exits(Exit::Follows, workspace, now, |flit| followers.push(flit));
+        switch.exits(Exit::Stops, workspace, now, |flit| stoppers.push(flit));
+        switch.exits(Exit::Leaves, workspace, now, |flit| {
             if flit.site().port() == Port::Local {
                 hops -= 1;
                 agenda.ejections.at(arrival).push(flit);
             } else {
                 outgoing.flits.push((arrival, flit));
             }
-        }
+        });
         Some(hops)
     }
 

@@ -2,15 +2,17 @@
 //! that is unreachable.
 
 use super::tally::Span;
+use sage_core::prefetch::prefetch;
 use sage_core::recovery::AcceptAt;
 use sage_core::recovery::layer::Completion;
-use sage_core::{Cycle, Model, RouterId};
+use sage_core::{Cycle, Model, Packet, RouterId};
 
 /// Routers are given memory this many at a time, so that a large mesh with little traffic takes little.
 const PAGE: usize = 64;
 
 /// The counts of one router's network interface.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
 pub(super) struct Interface {
     /// In the whole run: the originals generated here.
     pub(super) generated: u64,
@@ -45,13 +47,27 @@ pub(super) fn data_is_ejected(model: &Model) -> bool {
 }
 
 impl Interfaces {
-    #[inline]
+    #[inline(always)]
     fn at(&mut self, RouterId(router): RouterId) -> &mut Interface {
         let (page, place) = (router as usize / PAGE, router as usize % PAGE);
         if self.0.len() <= page {
             self.0.resize(page + 1, None);
         }
-        &mut self.0[page].get_or_insert_with(|| Box::new([Interface::UNUSED; PAGE]))[place]
+        &mut self.0[page].get_or_insert_with(Self::page)[place]
+    }
+
+    #[cold]
+    fn page() -> Box<[Interface; PAGE]> {
+        Box::new([Interface::UNUSED; PAGE])
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, packet: &Packet) {
+        for router in [packet.src.0 as usize, packet.dst.0 as usize] {
+            if let Some(Some(page)) = self.0.get(router / PAGE) {
+                prefetch(&page[router % PAGE]);
+            }
+        }
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Where in the network the reported originals went.
 
 use sage_core::network::Path;
-use sage_core::network::geometry::{Coord, Leg, Mesh, Port, Route};
+use sage_core::network::geometry::{Coord, Mesh, Port};
 use sage_core::network::topology::Link;
 use sage_core::prefetch::prefetch;
 use sage_core::{Model, Segment, Transaction};
@@ -38,39 +38,38 @@ impl Maps {
         &mut self.sites[self.mesh.id(at).0 as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     fn cross(&mut self, path: &Path, Segment { start, end }: Segment, flits: u16) {
-        match path.legs() {
-            Some(route) => self.cross_legs(&route.part(start, end), flits.into()),
-            None => path.slots(start, end).for_each(|slot| self.slots[slot] += u64::from(flits)),
-        }
-    }
-
-    #[inline]
-    fn cross_legs(&mut self, route: &Route, flits: i64) {
-        let [first, second] = [route.first, route.second].map(Leg::side);
-        self.site(route.from).flits[first] += flits;
-        let corner = self.site(route.corner());
-        corner.flits[first] -= flits;
-        corner.flits[second] += flits;
-        self.site(route.to()).flits[second] -= flits;
+        let Some(route) = path.legs() else {
+            return path.slots(start, end).for_each(|slot| self.slots[slot] += u64::from(flits));
+        };
+        // If the segment lies in one leg, the start and the end of the other cancel out.
+        let (routers, corner) = (route.routers(self.mesh), route.first.hops.max(start).min(end));
+        let [from, corner, to] = [start, corner, end].map(|position| routers(position).0 as usize);
+        let (first, second, flits) = (route.first.side(), route.second.side(), i64::from(flits));
+        self.sites[from].flits[first] += flits;
+        self.sites[corner].flits[first] -= flits;
+        self.sites[corner].flits[second] += flits;
+        self.sites[to].flits[second] -= flits;
     }
 
     #[inline]
     pub(crate) fn prefetch(&self, original: &Transaction) {
         let Some(route) = original.path().legs() else { return };
-        for position in [0, route.first.hops].into_iter().chain(original.plan().ends(route.hops()))
-        {
-            prefetch(&self.sites[self.mesh.id(route.at(position)).0 as usize]);
-        }
+        let routers = route.routers(self.mesh);
+        let site = |position| prefetch(&self.sites[routers(position).0 as usize]);
+        [0, route.first.hops].into_iter().for_each(site);
+        original.plan().ends(route.hops()).for_each(site);
     }
 
     #[inline]
     pub(crate) fn add(&mut self, model: &Model, original: &Transaction) {
         let (route, flits) = (original.path(), original.content().flits());
         self.cross(route, Segment { start: 0, end: original.segment().start }, flits);
+        let (mesh, legs) = (self.mesh, route.legs().map(|legs| legs.routers(self.mesh)));
         for end in original.plan().ends(route.hops()).take_while(|&end| end < route.hops()) {
-            self.site(route.at(end)).checkpoints += 1;
+            let router = legs.as_ref().map_or_else(|| mesh.id(route.at(end)), |legs| legs(end));
+            self.sites[router.0 as usize].checkpoints += 1;
         }
         for (index, failed) in original.failures().iter().enumerate() {
             self.cross(route, *failed, flits);

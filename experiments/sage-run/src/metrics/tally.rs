@@ -117,8 +117,8 @@ impl Tally {
 
     /// Prepares for [`add`](Self::add).
     #[inline]
-    pub(crate) fn prefetch(&self, model: &Model, record: &Completion) {
-        model.faults.prefetch(record.transaction.route());
+    pub(crate) fn prefetch(&self, record: &Completion) {
+        self.interfaces.prefetch(record.transaction.packet());
         self.maps.prefetch(&record.transaction);
     }
 

@@ -1,6 +1,8 @@
 //! Dimension-ordered routes: XY for DATA and YX for CTRL.
 
-use super::{Coord, Port};
+use super::{Coord, Mesh, Port};
+use crate::RouterId;
+use std::hint::select_unpredictable;
 
 /// A straight stretch of a route.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +24,7 @@ impl Leg {
 
     #[inline]
     fn between(from: u16, to: u16, down: Port, up: Port) -> Leg {
-        Leg { port: if to < from { down } else { up }, hops: from.abs_diff(to) }
+        Leg { port: select_unpredictable(to < from, down, up), hops: from.abs_diff(to) }
     }
 }
 
@@ -92,14 +94,27 @@ impl Route {
         self.from.step(self.first.port, before).step(self.second.port, position - before)
     }
 
+    /// The same for many positions, as the router's id in `mesh`.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn routers(&self, mesh: Mesh) -> impl Fn(u16) -> RouterId + use<> {
+        let row = u32::from(mesh.width());
+        let strides = [0, row.wrapping_neg(), u32::MAX, 1, row];
+        let [first, second] = [self.first, self.second].map(|leg| strides[leg.port as usize]);
+        let (start, turn) = (mesh.id(self.from).0, self.first.hops);
+        move |position| {
+            let (before, after) = (position.min(turn), position.saturating_sub(turn));
+            let corner = start.wrapping_add(first.wrapping_mul(before.into()));
+            RouterId(corner.wrapping_add(second.wrapping_mul(after.into())))
+        }
+    }
+
     /// The port by which the router at `position` is entered; `Local` at the start.
     #[inline]
     pub fn entry(&self, position: u16) -> Port {
-        match position {
-            0 => Port::Local,
-            _ if position <= self.first.hops => self.first.port.opposite(),
-            _ => self.second.port.opposite(),
-        }
+        let leg =
+            select_unpredictable(position <= self.first.hops, self.first.port, self.second.port);
+        select_unpredictable(position == 0, Port::Local, leg.opposite())
     }
 
     /// The part from position `start` to position `end`.
@@ -141,6 +156,7 @@ mod tests {
             assert_eq!((route.to(), route.hops()), (b, a.distance(b)));
             assert!(routers(Route::yx(b, a)).into_iter().rev().eq(routers(route)));
             for end in 0..=route.hops() {
+                assert_eq!(route.routers(mesh)(end), mesh.id(route.at(end)));
                 for start in 0..=end {
                     assert_eq!(route.part(start, end), Route::xy(route.at(start), route.at(end)));
                 }

@@ -1,6 +1,7 @@
 //! One source's entries, and the feedback that it has yet to learn from.
 
 use super::{Controller, Entry};
+use crate::network::geometry::{Coord, Mesh};
 use crate::prefetch::prefetch;
 use crate::{Model, RegionId};
 
@@ -89,13 +90,51 @@ impl Table {
         cell.cost += cost as f32;
     }
 
-    /// Prepares for a route that turns in the region `corner`, from the region `first` to the region `last`.
+    /// Prepares for a route between these places of the `grid` of regions, which turns at `corner`.
     #[inline]
-    pub(crate) fn prefetch(&self, [first, corner, last]: [RegionId; 3], row: u32) {
-        for (from, to) in [(first.0, corner.0), (corner.0, last.0)] {
-            let step = if from.abs_diff(to) < row { 64 / size_of::<Cell>() } else { row as usize };
-            let cells = &self.cells[from.min(to) as usize..=from.max(to) as usize];
-            cells.iter().step_by(step).chain(cells.last()).for_each(prefetch);
+    pub(crate) fn prefetch(&self, grid: Mesh, [from, to]: [Coord; 2], corner: Coord) {
+        let cell =
+            |x, y| self.cells.get(grid.id(Coord { x, y }).0 as usize).inspect(|it| prefetch(*it));
+        // Three cells cover a row of the usual grid.
+        for x in [from.x, from.x.midpoint(to.x), to.x] {
+            cell(x, corner.y);
+        }
+        for y in from.y.min(to.y)..from.y.max(to.y) + 1 {
+            cell(corner.x, y);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::network::geometry::Regions;
+    use crate::random::Stream;
+
+    #[test]
+    fn learning_late_equals_learning_at_the_end_of_every_window() {
+        let model = Model::clean(Regions::new("40x40".parse().unwrap(), None));
+        let (rule, mut table, mut random) =
+            (&model.controller, Table::new(&model), Stream::keyed(&[3]));
+        let mut eager = vec![(rule.fresh(), 0.0f32, 0u16); 100];
+        for window in 1..2000 {
+            table.open(rule, window);
+            for (entry, cost, hops) in eager.iter_mut().filter(|cell| cell.2 > 0) {
+                *entry = rule.update(*entry, f64::from(*cost) / f64::from(*hops));
+                (*cost, *hops) = (0.0, 0);
+            }
+            let expected: Vec<_> = eager.iter().map(|cell| cell.0.interval).collect();
+            assert_eq!(table.intervals(rule), expected, "window {window}");
+            // The last region is charged just as its turn comes round again.
+            let rare = (window % 256 == 7).then_some((99, 3, 1.0));
+            let common = [(); 3]
+                .map(|()| (random.below(30), random.below(4) as u16, random.unit().powi(40)));
+            for (region, hops, cost) in common.into_iter().chain(rare) {
+                table.settle(rule, RegionId(region as u32));
+                table.charge(RegionId(region as u32), hops, cost);
+                let cell = &mut eager[region as usize];
+                (cell.1, cell.2) = (cell.1 + cost as f32, cell.2 + hops);
+            }
         }
     }
 }

@@ -3,12 +3,12 @@
 use super::Plan;
 use super::optimal::Optimiser;
 use crate::faults::OddsMemo;
-use crate::network::Path;
-use crate::network::geometry::Route;
+use crate::network::geometry::Coord;
+use crate::network::{Path, Routing};
 use crate::planning::controller::Table;
 use crate::planning::online::{Bulletin, Outcome, Rule};
 use crate::planning::policy::{Feedback, Request};
-use crate::prefetch::Hints;
+use crate::prefetch::prefetch;
 use crate::{Cycle, Model, Packet, PacketId, Policy, RegionId};
 
 /// Makes the plan of each original under the model's policy.
@@ -137,21 +137,22 @@ impl Planner {
 
     /// Prepares for [`prefetch_route`](Self::prefetch_route).
     #[inline]
-    pub(crate) fn hint_source(&self, source: usize, hints: &mut Hints) {
-        self.tables.get(source).inspect(|table| hints.add(*table));
+    pub(crate) fn prefetch_source(&self, source: usize) {
+        self.tables.get(source).inspect(|table| prefetch(*table));
     }
 
-    /// Prepares to plan for `source`, along `route` of a flat mesh.
+    /// Prepares to plan for `source`, from one place of a flat mesh to another.
     #[inline]
-    pub(crate) fn prefetch_route(&self, model: &Model, source: usize, route: &Route) {
+    pub(crate) fn prefetch_route(&self, model: &Model, source: usize, [from, to]: [Coord; 2]) {
         if let Some(Some(table)) = self.tables.get(source) {
-            let regions = [route.from, route.corner(), route.to()].map(|at| model.regions.of(at));
-            table.prefetch(regions, model.regions.grid().width().into());
+            let size = model.regions.size();
+            let [from, to] =
+                [from, to].map(|at| Coord { x: at.x / size.width(), y: at.y / size.height() });
+            let is_xy = model.network.data_routing == Routing::Xy;
+            let corner =
+                if is_xy { Coord { x: to.x, y: from.y } } else { Coord { x: from.x, y: to.y } };
+            table.prefetch(model.regions.grid(), [from, to], corner);
         }
-    }
-
-    pub(crate) fn hint(&self, hints: &mut Hints) {
-        self.odds.hint(hints);
     }
 
     /// The interval of each region at `source`, as of its latest original; `None` if the policy

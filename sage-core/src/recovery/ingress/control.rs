@@ -47,7 +47,7 @@ impl<T> Default for Control<T> {
     }
 }
 
-/// Lowers `least` to `value`.
+/// Lowers `least` to `value`, if that `counts`.
 #[inline]
 fn lower(least: &mut Option<u64>, value: u64, counts: bool) {
     if least.is_none_or(|least| value < least) && counts {

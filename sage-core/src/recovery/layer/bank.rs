@@ -8,7 +8,7 @@ use super::{Action, FlitHandle, RecoveryLayer};
 use crate::Cycle;
 use crate::network::geometry::Coord;
 use crate::network::topology::PortId;
-use crate::prefetch::Hints;
+use crate::prefetch::{AHEAD, prefetch};
 use crate::recovery::audit::Audit;
 use crate::recovery::ingress::{Control, Event, Held, Path};
 use std::collections::VecDeque;
@@ -74,7 +74,8 @@ pub struct CheckerBank<T> {
 }
 
 impl<T: InputFlit> CheckerBank<T> {
-    /// That of `layer`, which must have fewer than 65,536 inputs.
+    /// That of `layer`, which must be of a [plain](crate::Model::is_plain) model, with fewer than
+    /// 65,536 inputs.
     pub fn new(layer: &RecoveryLayer) -> Self {
         let inputs = layer.places.len() * layer.ports;
         assert!(inputs <= UNUSED.into() && layer.model.is_plain(), "a bank is for a small mesh");
@@ -132,6 +133,7 @@ impl<T: InputFlit> CheckerBank<T> {
             && held.admitted + latency <= now
         {
             self.pipeline.pop_front();
+            self.pipeline.get(AHEAD).inspect(|(place, _)| self.expect_at(*place));
             let (node, port) = held.flit.input();
             let (control, has_room) =
                 (&mut self.inputs[usize::from(place)].control, layer.store_has_room(node, port));
@@ -270,8 +272,8 @@ impl<T: InputFlit> CheckerBank<T> {
         routers: &mut impl Routers<T>,
     ) {
         if layer.rules.early_credit {
-            (layer.last_active, layer.audit.tokens_issued) =
-                (held.admitted, layer.audit.tokens_issued + 1);
+            layer.last_active = held.admitted;
+            layer.audit.tokens_issued += 1;
             routers.credit(held.flit, true, held.admitted);
         }
         self.pipeline.push_back((place, held));
@@ -309,21 +311,33 @@ impl<T: InputFlit> CheckerBank<T> {
         holding.map(|input| input.name as usize / self.ports)
     }
 
-    /// Lists the memory that many calls will want.
-    pub fn hint(&self, hints: &mut Hints) {
-        hints.add_all(&self.index);
-        hints.add_all(&self.inputs);
-        hints.add_all(&self.deferred);
+    /// Prepares for many calls of [`expect`](Self::expect).
+    pub fn prefetch(&self) {
+        prefetch(&self.index[..]);
     }
 
-    /// Of the flits whose checks end before cycle `end`, those that will go no further.
+    /// Prepares for a call about `flit`.
+    #[inline(always)]
+    pub fn expect(&self, flit: T) {
+        self.expect_at(self.index[self.name(flit)]);
+    }
+
+    #[inline(always)]
+    fn expect_at(&self, place: u16) {
+        // An input that is not in use gives a hint to no purpose, which is cheaper than a branch.
+        let place = usize::from(place).min(self.inputs.len().saturating_sub(1));
+        self.inputs.get(place).inspect(|input| prefetch(*input));
+        self.deferred.get(place * self.vcs).inspect(|flit| prefetch(*flit));
+    }
+
+    /// Of the flits whose checks end by cycle `now`, those that will go no further.
     pub fn leavers(
         &self,
         layer: &RecoveryLayer,
-        end: Cycle,
+        now: Cycle,
     ) -> impl Iterator<Item = T> + use<'_, T> {
         let latency = layer.rules.timing.latency;
-        let due = self.pipeline.iter().take_while(move |(_, held)| held.admitted + latency < end);
+        let due = self.pipeline.iter().take_while(move |(_, held)| held.admitted + latency <= now);
         due.filter(|(_, held)| held.path == Path::Leave).map(|(_, held)| held.flit)
     }
 }

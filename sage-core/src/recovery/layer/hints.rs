@@ -1,11 +1,10 @@
 //! Prefetching for calls that are about to be made. An engine may skip all of it.
 //!
-//! A `hint` call lists memory that the layer knows the place of. An `expect` call may follow a pointer
-//! in that memory, so it is best made once those hints have been given.
+//! Some hints follow a pointer in the memory of an earlier one, and wait for it unless that has had time.
 
 use super::{FlitHandle, Message, RecoveryLayer};
-use crate::prefetch::{Hints, prefetch};
-use crate::{Packet, Verdict};
+use crate::prefetch::prefetch;
+use crate::{RouterId, Verdict};
 
 impl RecoveryLayer {
     /// Prepares for any call about the flit `handle`.
@@ -17,33 +16,27 @@ impl RecoveryLayer {
 
 #[doc(hidden)]
 impl RecoveryLayer {
-    /// For a busy layer: what many calls share, and the places of so many new `flits`.
-    pub fn hint_shared(&self, flits: usize, hints: &mut Hints) {
-        self.planner.hint(hints);
-        self.flits.spares().take(flits).for_each(|entry| hints.add(entry));
-        self.finished.iter().for_each(|(record, _)| hints.add(&*record.0));
-    }
-
-    /// For any call about the flit `handle`.
+    /// Prepares to take in so many `flits`.
     #[inline]
-    pub fn hint_flit(&self, handle: FlitHandle, hints: &mut Hints) {
-        hints.add(self.flits.entry(handle));
+    pub fn expect_imports(&self, flits: usize) {
+        self.flits.spares().take(flits).for_each(prefetch);
     }
 
-    /// For an original that is offered at `node`.
+    /// Prepares for an original that is offered at `node`.
     #[inline]
-    pub fn hint_source(&self, node: usize, hints: &mut Hints) {
-        hints.add(&self.outboxes.by_node[node]);
-        self.planner.hint_source(node, hints);
+    pub fn expect_source(&self, node: usize) {
+        prefetch(&self.outboxes.by_node[node]);
+        self.planner.prefetch_source(node);
     }
 
-    /// Prepares to plan `packet` at `node`, on a flat mesh.
+    /// After [`expect_source`](Self::expect_source): prepares to plan at `node` for `dst`, on a flat mesh.
     #[inline]
-    pub fn expect_original(&self, node: usize, packet: &Packet) {
-        self.planner.prefetch_route(&self.model, node, &self.model.route(packet));
+    pub fn expect_original(&self, node: usize, dst: RouterId) {
+        let ends = [self.places[node], self.model.mesh().coord(dst)];
+        self.planner.prefetch_route(&self.model, node, ends);
     }
 
-    /// Prepares for the end of a flit's trip at `node`. Gives whether that may send another.
+    /// After [`expect_flit`](Self::expect_flit): prepares for the end of that flit's trip at `node`. Gives whether that may send another.
     #[inline]
     pub fn expect_end(&self, node: usize, handle: FlitHandle) -> bool {
         let meta = self.meta(handle);
@@ -57,7 +50,7 @@ impl RecoveryLayer {
         sends
     }
 
-    /// Prepares for a check of a flit.
+    /// The same for its check.
     #[inline]
     pub fn expect_check(&self, handle: FlitHandle) {
         let meta = self.meta(handle);

@@ -50,7 +50,7 @@ impl RecoveryLayer {
     }
 
     /// The same, by its handle alone.
-    #[inline]
+    #[inline(always)]
     #[doc(hidden)]
     pub fn next_packet(&mut self, node: usize, vnet: Vnet, now: Cycle) -> Option<FlitHandle> {
         let handle = match vnet {

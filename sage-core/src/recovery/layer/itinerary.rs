@@ -69,3 +69,47 @@ impl Itinerary {
         (std::hint::select_unpredictable(self.is_empty(), self.last, Verdict::Advance), stop)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::faults::FaultMap;
+    use crate::network::geometry::Regions;
+    use crate::planning::plan::Plan;
+    use crate::random::Stream;
+    use crate::recovery::RecoveryConfig;
+    use crate::{Packet, PacketId, RouterId};
+
+    #[test]
+    fn verdicts_drawn_ahead_are_those_of_one_check_at_a_time() {
+        let (regions, mut random) =
+            (Regions::new("14x9".parse().unwrap(), None), Stream::keyed(&[6]));
+        let mut most_failures = 0;
+        for (policy, max_replays, hot) in
+            [("sage", 2, 8e-3), ("sage-m", 1, 2e-3), ("sage", RecoveryConfig::UNLIMITED, 0.06)]
+        {
+            let ber = |at: Coord, _| if at.x == 5 { hot } else { 1e-4 * f64::from(at.y) };
+            let mut model = Model::with_faults(regions, FaultMap::by_link(regions.mesh(), ber));
+            (model.policy, model.recovery.max_replays) = (policy.parse().unwrap(), max_replays);
+            let mut odds = OddsMemo::default();
+            for id in (0..400).map(PacketId) {
+                let [src, dst] = [(); 2].map(|()| RouterId(random.below(126) as u32));
+                let plan = Plan::Every(1 + random.below(3) as u16);
+                let mut plain =
+                    Transaction::new(&model, id, Packet { cycle: Cycle(0), src, dst }, plan);
+                let (mut ahead, mut itinerary) =
+                    (plain.clone(), Itinerary { is_drawn_ahead: true, ..Itinerary::EMPTY });
+                while !plain.is_settled() {
+                    if itinerary.is_empty() {
+                        itinerary.draw(&model, &mut odds, &mut ahead, Cycle(0));
+                    }
+                    let verdict = plain.check(&model);
+                    assert_eq!(itinerary.pop(), (verdict, plain.path().at(plain.segment().end)));
+                }
+                assert_eq!(ahead, plain);
+                most_failures = most_failures.max(plain.failures().len());
+            }
+        }
+        assert!(most_failures > 256, "{most_failures}");
+    }
+}

@@ -68,10 +68,11 @@ impl OriginalRun {
         self.generated
     }
 
-    /// The traffic of each. `src` is their source.
+    /// Their destination.
     #[inline]
-    pub fn packet(&self, src: RouterId) -> Packet {
-        Packet { cycle: self.generated, src, dst: self.dst }
+    #[doc(hidden)]
+    pub fn destination(&self) -> RouterId {
+        self.dst
     }
 
     /// How many are left.
@@ -86,7 +87,7 @@ impl OriginalRun {
         self.count = self.count.checked_sub(1)?;
         let id = self.id;
         self.id.0 += 1;
-        let packet = self.packet(src);
+        let packet = Packet { cycle: self.generated, src, dst: self.dst };
         Some(Original { id, packet, plan: self.unusual.as_mut().and_then(|it| it.plan.take()) })
     }
 }

@@ -3,7 +3,7 @@
 use super::Transaction;
 use crate::faults::channel::Reading;
 use crate::faults::sampler::Draw;
-use crate::network::geometry::{Coord, Port};
+use crate::network::geometry::Port;
 use crate::random::mix;
 use crate::{Cycle, Model};
 
@@ -11,13 +11,6 @@ impl Transaction {
     /// What names the draw for `record` in the attempt under way.
     #[inline]
     pub(super) fn draw(&self, model: &Model, record: u16) -> Draw {
-        let entry = Port::ALL[usize::from(self.path.entry(self.segment.end)) % Port::ALL.len()];
-        self.draw_at(model, record, (self.path.at(self.segment.end), entry))
-    }
-
-    /// The same, given the router that checks and the port by which it is entered.
-    #[inline(always)]
-    pub(super) fn draw_at(&self, model: &Model, record: u16, (at, entry): (Coord, Port)) -> Draw {
         let [attempt, lap] = self.attempt.to_le_bytes();
         // A draw has fields for one record, 256 attempts and five ports. The rest goes into its seed.
         let seed = match (record, lap) {
@@ -29,8 +22,8 @@ impl Transaction {
             packet: self.id,
             segment: self.index,
             attempt,
-            endpoint: model.mesh().id(at),
-            entry,
+            endpoint: model.mesh().id(self.path.at(self.segment.end)),
+            entry: Port::ALL[usize::from(self.path.entry(self.segment.end)) % Port::ALL.len()],
         }
     }
 

@@ -28,21 +28,13 @@ mod queue;
 
 use super::handover::Handover;
 use super::wires::{Arrivals, BLOCKS, MARGIN};
-use super::{Block, Rank, Switch, Workspace, strides};
+use super::{Block, Input, Rank, Switch, Workspace, strides};
 use crate::flit::{BYTES, CTRL, KIND};
 use crate::lanes::{BLOCK, Kernel, Lanes};
 use input::Pick;
 use sage_core::Cycle;
 
 const LOCAL: usize = 0;
-
-/// Reads `bytes`, and leaves zeros.
-#[inline(always)]
-fn take<L: Lanes>(bytes: &mut [u8]) -> L {
-    let lanes = L::load(bytes);
-    L::splat(0).store(bytes);
-    lanes
-}
 
 /// As many routers of one block as a vector has lanes, in one cycle.
 struct Routers<'a> {
@@ -122,49 +114,57 @@ impl Routers<'_> {
     #[inline(always)]
     fn run<L: Lanes>(&mut self) -> (u32, bool) {
         let zero = L::splat(0);
-        // By virtual network: the outputs that have a VC free.
-        let (mut open, mut present, mut flags) = ([zero; 2], zero, zero);
+        // On a quiet network most ports have nothing to do, and their memory is left alone.
+        let (mut busy, mut flags) = (0, zero);
         let kinds = each_port!(PORT => {
-            for (vnet, open) in open.iter_mut().enumerate() {
-                *open = *open | L::splat(1 << PORT).only(self.take_credits::<L, PORT>(vnet).any());
+            self.take_credits::<L, PORT>();
+            let arrivals = &mut self.flits_in.rows[PORT][KIND][MARGIN + self.node..];
+            let Input { count, oldest, .. } = &self.block.inputs[PORT];
+            let (kind, count) = (L::load(arrivals), L::load(&count[self.lane..]));
+            if L::bits((kind | count).any()) != 0 {
+                zero.store(arrivals);
+                busy |= 1 << PORT;
+                // A long queue is not worth searching for CTRL.
+                let oldest = L::load(&oldest[KIND][self.lane..]).only(count.any());
+                flags = flags | kind | oldest | L::splat(CTRL).only(count.exceeds(1));
             }
-            let kind: L = take(&mut self.flits_in.rows[PORT][KIND][MARGIN + self.node..]);
-            let count = self.count::<L, PORT>();
-            present = present | kind | count;
-            // A long queue is not worth searching for CTRL.
-            let oldest = L::load(&self.block.inputs[PORT].oldest[KIND][self.lane..]).only(count.any());
-            flags = flags | kind | oldest | L::splat(CTRL).only(count.exceeds(1));
             kind
         });
-        match (L::bits(present.any()), L::bits(flags.has(CTRL))) {
+        match (busy, L::bits(flags.has(CTRL))) {
             (0, _) => (0, false),
-            (_, 0) => self.allocate::<L, false>(kinds, open),
-            _ => self.allocate::<L, true>(kinds, open),
+            (_, 0) => self.allocate::<L, false>(kinds, busy),
+            _ => self.allocate::<L, true>(kinds, busy),
         }
     }
 
-    /// The rest of the cycle. Unless the flits are `MIXED`, none is CTRL and no queue has two,
+    /// The rest of the cycle, given a bit for each input that is `busy`.
+    ///
+    /// Unless the flits are `MIXED`, none is CTRL and no queue has two,
     /// so much of the work falls away.
     #[inline(always)]
-    fn allocate<L: Lanes, const MIXED: bool>(
-        &mut self,
-        kinds: [L; 5],
-        open: [L; 2],
-    ) -> (u32, bool) {
+    fn allocate<L: Lanes, const MIXED: bool>(&mut self, kinds: [L; 5], busy: u8) -> (u32, bool) {
         let zero = L::splat(0);
-        let picks = each_port!(PORT => self.pick::<L, PORT, MIXED>(kinds[PORT], open));
+        // By virtual network: the outputs that have a VC free.
+        let mut open = [zero; 2];
+        each_port!(PORT => for (open, free) in open.iter_mut().zip(&self.block.outputs[PORT].free) {
+            *open = *open | L::splat(1 << PORT).only(L::load(&free[self.lane..]).any());
+        });
+        let picks = each_port!(PORT => match busy >> PORT & 1 {
+            0 => Pick::none(),
+            _ => self.pick::<L, PORT, MIXED>(kinds[PORT], open),
+        });
         let (mut ctrl_inputs, mut wanted) = (zero, zero);
         each_port!(PORT => {
             ctrl_inputs = ctrl_inputs | L::splat(1 << PORT).only(picks[PORT].is_ctrl);
             wanted = wanted | picks[PORT].flit[KIND];
         });
         let mut winners = zero;
-        each_port!(PORT => if PORT != LOCAL || L::bits(wanted.has(1 << PORT)) != 0 {
+        each_port!(PORT => if L::bits(wanted.has(1 << PORT)) != 0 {
             winners = winners | self.grant::<L, PORT>(&picks, ctrl_inputs);
         });
 
         let (mut grants, mut is_waiting) = (0, false);
-        each_port!(PORT => {
+        each_port!(PORT => if busy >> PORT & 1 == 1 {
             let won = winners.has(1 << PORT);
             grants += L::bits(won).count_ones();
             self.vacate::<L, PORT>(&picks[PORT], won);
@@ -178,15 +178,20 @@ impl Routers<'_> {
         L::load(&self.block.inputs[PORT].count[self.lane..])
     }
 
-    /// Takes in the credits that arrive at a port, and gives the VCs that are free at its output. Those
-    /// at the local port are for the interface.
+    /// Takes in the credits that arrive at a port. Those at the local port are for the interface.
     #[inline(always)]
-    fn take_credits<L: Lanes, const PORT: usize>(&mut self, vnet: usize) -> L {
-        let Block { outputs, injection, .. } = &mut *self.block;
-        let free = if PORT == LOCAL { &mut injection[vnet] } else { &mut outputs[PORT].free[vnet] };
-        let credits: L = take(&mut self.credits_in.rows[PORT][vnet][MARGIN + self.node..]);
-        (L::load(&free[self.lane..]) | credits).store(&mut free[self.lane..]);
-        L::load(&outputs[PORT].free[vnet][self.lane..])
+    fn take_credits<L: Lanes, const PORT: usize>(&mut self) {
+        let (Block { outputs, injection, .. }, spot) = (&mut *self.block, MARGIN + self.node);
+        let rows = &mut self.credits_in.rows[PORT];
+        let credits = [L::load(&rows[0][spot..]), L::load(&rows[1][spot..])];
+        if L::bits((credits[0] | credits[1]).any()) == 0 {
+            return;
+        }
+        let free = if PORT == LOCAL { injection } else { &mut outputs[PORT].free };
+        for vnet in 0..2 {
+            (L::load(&free[vnet][self.lane..]) | credits[vnet]).store(&mut free[vnet][self.lane..]);
+            L::splat(0).store(&mut rows[vnet][spot..]);
+        }
     }
 
     /// Where the neighbours on one side begin, in a row of the wires.

@@ -34,11 +34,14 @@ impl Interface {
     /// Takes in the flits `issued` in this cycle, by virtual network, and gives the one that goes on the link.
     #[inline]
     fn grant(&mut self, issued: [Option<Flit>; 2], ctrl_burst: u8) -> Option<Flit> {
-        if let ([Some(flit), None] | [None, Some(flit)], true) = (issued, self.held.is_empty()) {
-            self.streak = self.streak.after(issued[1].is_some(), issued[0].is_some());
-            return Some(flit);
+        match (issued, self.held.is_empty()) {
+            ([None, None], true) => return None,
+            ([Some(flit), None] | [None, Some(flit)], true) => {
+                self.streak = self.streak.after(issued[1].is_some(), issued[0].is_some());
+                return Some(flit);
+            }
+            _ => issued.into_iter().flatten().for_each(|flit| self.held.push(flit)),
         }
-        self.held.extend(issued.into_iter().flatten());
         let oldest = |vnet| self.held.iter().position(|flit| flit.vnet() == vnet);
         let [data, ctrl] = Vnet::ALL.map(oldest);
         let serves_ctrl = self.streak.serves_ctrl(data.is_some(), ctrl.is_some(), ctrl_burst);

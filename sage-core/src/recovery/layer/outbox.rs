@@ -22,6 +22,8 @@ pub(super) struct Outbox {
     first: Option<OriginalRun>,
     /// All else, unless there is nothing.
     rest: Option<Box<Queues>>,
+    /// The CTRL flits there. A saturated interface asks for one in every cycle.
+    ctrl: u32,
 }
 
 #[derive(Debug)]
@@ -38,7 +40,7 @@ impl Outboxes {
 
     /// The originals that wait anywhere.
     pub(super) fn originals(&self) -> u64 {
-        let runs = self.by_node.iter().flat_map(|Outbox { first, rest }| {
+        let runs = self.by_node.iter().flat_map(|Outbox { first, rest, .. }| {
             first.iter().chain(rest.iter().flat_map(|rest| &rest.later))
         });
         runs.map(|run| u64::from(run.count())).sum()
@@ -83,7 +85,7 @@ impl Outboxes {
         original: Original,
         content: Option<Content>,
     ) {
-        let Outbox { first, rest } = &mut self.by_node[node];
+        let Outbox { first, rest, .. } = &mut self.by_node[node];
         let Some(oldest) = first else {
             *first = Some(OriginalRun::with_content(original, content));
             return;
@@ -138,6 +140,7 @@ impl Outboxes {
         port: PortId,
         handle: FlitHandle,
     ) {
+        self.by_node[node].ctrl += 1;
         let ctrl = &mut self.rest(node).ctrl;
         let later = ctrl.iter().rev().take_while(|sent| (sent.0, sent.1) > (ready, port));
         ctrl.insert(ctrl.len() - later.count(), (ready, port, handle));
@@ -146,9 +149,12 @@ impl Outboxes {
     /// Takes out the oldest CTRL flit, if it is ready at `now`.
     #[inline]
     pub(super) fn pop_ctrl(&mut self, node: usize, now: Cycle) -> Option<FlitHandle> {
-        self.take(node, |Queues { ctrl, .. }| {
+        let left = self.by_node[node].ctrl.checked_sub(1)?;
+        let handle = self.take(node, |Queues { ctrl, .. }| {
             ctrl.front().filter(|flit| flit.0 <= now)?;
             Some(ctrl.pop_front()?.2)
-        })
+        })?;
+        self.by_node[node].ctrl = left;
+        Some(handle)
     }
 }

@@ -19,6 +19,12 @@ pub(super) struct Pick<L: Lanes> {
 }
 
 impl<L: Lanes> Pick<L> {
+    #[inline(always)]
+    pub(super) fn none() -> Self {
+        let zero = L::splat(0);
+        Self { flit: [zero; BYTES], is_ctrl: zero.any(), rank: zero, depth: 1, data: zero }
+    }
+
     /// Takes the flit in `planes` wherever it has the VC that was picked. It is at `rank` of `count`.
     #[inline(always)]
     fn find<const MIXED: bool>(

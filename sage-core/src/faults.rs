@@ -10,5 +10,5 @@ mod schedule;
 
 pub use map::{FaultMap, MAX_BER};
 pub(crate) use map::{ber_of, exposure};
-pub(crate) use odds::OddsMemo;
+pub(crate) use odds::{OddsMemo, memo_slot};
 pub use schedule::Schedule;

@@ -1,12 +1,12 @@
 //! Hints that bring memory into the cache ahead of its use.
 //!
 //! A large mesh's state outgrows a core's cache, and one event follows a chain of pointers. Hinting
-//! at a whole list of events first lets their waits overlap. A hint never changes a result.
+//! at the events that come next lets their waits overlap. A hint never changes a result.
 
 const LINE: usize = 64;
 
-/// How far down a list of events to ask for memory, so that it comes in time. A processor drops most of
-/// a long burst of hints, so they are best given at the pace of the work.
+/// How far down a list of events to ask for memory, so that it comes in time. A long burst of hints
+/// was measured to gain little, so they are given at the pace of the work.
 #[doc(hidden)]
 pub const AHEAD: usize = 10;
 

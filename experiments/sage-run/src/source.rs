@@ -87,32 +87,21 @@ impl Source {
         traffic: Traffic,
         plans: Option<PlanReader>,
     ) -> (Self, Arc<OnceLock<Offered>>) {
-        let (intake, result) = Intake::new(model, plans.is_some());
-        (
-            Self {
-                traffic: Some(traffic),
-                plans,
-                hasher: Sha256::new(),
-                unhashed: Vec::new(),
-                intake,
-            },
-            result,
-        )
+        Self::over(model, Some(traffic), plans)
     }
 
     /// The same for originals that are [admitted](Self::admit) one by one.
     pub(crate) fn without_traffic(model: Arc<Model>) -> (Self, Arc<OnceLock<Offered>>) {
-        let (intake, result) = Intake::new(model, false);
-        (
-            Self {
-                traffic: None,
-                plans: None,
-                hasher: Sha256::new(),
-                unhashed: Vec::new(),
-                intake,
-            },
-            result,
-        )
+        Self::over(model, None, None)
+    }
+
+    fn over(
+        model: Arc<Model>,
+        traffic: Option<Traffic>,
+        plans: Option<PlanReader>,
+    ) -> (Self, Arc<OnceLock<Offered>>) {
+        let (intake, result) = Intake::new(model, plans.is_some());
+        (Self { traffic, plans, hasher: Sha256::new(), unhashed: Vec::new(), intake }, result)
     }
 
     fn hash(&mut self) {

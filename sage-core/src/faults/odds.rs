@@ -7,6 +7,12 @@ use crate::coding::classes::Class;
 /// The memo holds two to the power of this many exposures.
 const MEMO_BITS: u32 = 9;
 
+/// The place of `exposure` in a memo of two to the power of `bits` entries.
+#[inline(always)]
+pub(crate) fn memo_slot(exposure: f64, bits: u32) -> usize {
+    (exposure.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - bits)) as usize
+}
+
 /// The closed forms for a full packet of values, on a segment of some exposure.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Odds {
@@ -42,8 +48,7 @@ pub(crate) struct OddsMemo(Vec<Odds>);
 impl OddsMemo {
     #[inline(always)]
     pub(crate) fn at(&mut self, model: &Model, exposure: f64) -> &Odds {
-        let hash = exposure.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let slot = (hash >> (u64::BITS - MEMO_BITS)) as usize;
+        let slot = memo_slot(exposure, MEMO_BITS);
         if self.0.get(slot).is_none_or(|odds| odds.exposure != exposure) {
             self.learn(model, slot, exposure);
         }

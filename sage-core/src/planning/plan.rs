@@ -58,13 +58,6 @@ impl Plan {
     /// Where each segment ends, the last at the destination.
     #[inline]
     pub fn ends(&self, hops: u16) -> impl Iterator<Item = u16> {
-        let (cuts, interval) = match self {
-            Plan::Every(interval) => (&[][..], *interval),
-            Plan::At(cuts) => (&cuts[..], u16::MAX),
-        };
-        (0..self.segments(hops)).map(move |segment| match cuts.get(usize::from(segment)) {
-            Some(&cut) => cut,
-            None => interval.saturating_mul(segment + 1).min(hops),
-        })
+        (0..self.segments(hops)).map(move |segment| self.end(segment, hops))
     }
 }

@@ -7,8 +7,8 @@ use super::link_retry::{Escapes, Frame};
 use super::undeliverable::HOPELESS;
 use crate::coding::classes::{Class, Record};
 use crate::coding::content::Content;
-use crate::faults::ber_of;
 use crate::faults::binomial::{Errors, choose};
+use crate::faults::{ber_of, memo_slot};
 use crate::{Model, Segment, Transaction};
 
 /// The forecaster remembers about two to the power of this many attempts.
@@ -124,13 +124,12 @@ impl Forecaster {
     /// with retry.
     #[inline(always)]
     fn crossing(&mut self, model: &Model, content: Content, exposure: f64) -> Forecast {
-        let slot =
-            exposure.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - MEMO_BITS);
-        match self.memo[slot as usize] {
+        let slot = memo_slot(exposure, MEMO_BITS);
+        match self.memo[slot] {
             Some((met, carried, known)) if (met, carried) == (exposure, content) => known,
             _ => {
                 let forecast = self.work_out(model, content, ber_of(exposure));
-                self.memo[slot as usize].insert((exposure, content, forecast)).2
+                self.memo[slot].insert((exposure, content, forecast)).2
             }
         }
     }
